@@ -1,0 +1,37 @@
+"""Sizes beyond which work is refused before it can exhaust memory."""
+
+from dataclasses import dataclass
+
+from climinfer.core.errors import InputError
+
+BLOCK_VALUES = 2**21
+"""How many values a stage holds at a time while it streams over a record."""
+
+
+@dataclass(frozen=True)
+class Limit:
+    what: str
+    most: int
+    remedy: str
+
+    def check(self, size: float) -> None:
+        if size > self.most:
+            raise InputError(
+                f"{size:,.0f} {self.what} is over the limit of {self.most:,}; {self.remedy}"
+            )
+
+
+GRID_CELLS = Limit("cells in one grid", 30_000_000, "use a coarser grid or a part of it")
+POLYGON_CELLS = Limit("cells in a curvilinear grid", 4_000_000, "use a part of the grid")
+TIME_STEPS = Limit("time steps in one file", 20_000_000, "split the file")
+YEARS = Limit("years from first to last step", 200_000, "check the time values and their units")
+TABLE_BYTES = Limit("bytes of table text", 250_000_000, "split it or convert it to NetCDF")
+LOADED_VALUES = Limit(
+    "values held at once", 250_000_000, "reduce them first with `time`, `regrid` or `region`"
+)
+LAPLACIAN_CELLS = Limit("cells under a Laplacian basis", 300_000, "coarsen with `regrid`")
+LAPLACIAN_PAIRS = Limit(
+    "cells under a Laplacian basis on an uneven or very fine grid", 60_000, "coarsen with `regrid`"
+)
+LOESS_STEPS = Limit("steps under loess", 12_000, "aggregate with `time`, or use `polynomial`")
+PAIRS = Limit("pairs of series", 500_000, "compare fewer series in one analysis")
