@@ -1,0 +1,1 @@
+"""From files to labelled arrays, and from results to files."""

@@ -1,0 +1,1 @@
+"""Reading NetCDF files."""

@@ -1,0 +1,147 @@
+"""A run: one labelled series of fields whose values are read only when asked for."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any, Protocol, Self
+
+import numpy as np
+
+from climinfer.core import limits
+from climinfer.core.arrays import Floats, Ints
+from climinfer.core.errors import concerning, listing
+from climinfer.io import units
+from climinfer.io.grids import Components, Space
+from climinfer.io.netcdf.handles import keeping_open
+from climinfer.io.timeaxis import TimeAxis
+
+
+class Values(Protocol):
+    """Values by step and cell, with NaN for what is missing."""
+
+    def read(self, steps: Ints) -> Floats:
+        """A new array, which the caller may change."""
+
+    def take(self, steps: Ints) -> "Values": ...
+
+    def keep(self, columns: Ints) -> "Values": ...
+
+
+@dataclass(frozen=True)
+class Computed:
+    """Values that a function gives."""
+
+    function: Callable[[Ints], Floats]
+
+    @classmethod
+    def of(cls, array: Floats) -> Self:
+        return cls(lambda steps: array[steps])
+
+    def read(self, steps: Ints) -> Floats:
+        return self.function(steps)
+
+    def take(self, steps: Ints) -> "Computed":
+        return Computed(lambda wanted: self.function(steps[wanted]))
+
+    def keep(self, columns: Ints) -> "Computed":
+        return Computed(lambda wanted: self.function(wanted)[:, columns])
+
+
+@dataclass
+class Remarks:
+    """What a reader has to say about a file: repairs that it made, and doubts."""
+
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    dataset: str
+    time: TimeAxis
+    space: Space
+    values: Values
+    model: str = ""
+    member: str = ""
+    variable: str = "value"
+    units: str = ""
+    anomaly: bool = False
+    synthetic: bool = False
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return "/".join(part for part in (self.dataset, self.model, self.member) if part)
+
+    def blocks(self, steps: Ints | None = None) -> Iterator[tuple[Ints, Floats]]:
+        """Steps and their values, a bounded number at a time."""
+        steps = np.arange(len(self.time)) if steps is None else steps
+        size = max(1, limits.BLOCK_VALUES // self.space.size)
+        with keeping_open():
+            for start in range(0, len(steps), size):
+                part = steps[start : start + size]
+                yield part, self.values.read(part)
+
+    def load(self) -> Floats:
+        """All values, as (step, cell)."""
+        with concerning(self.name):
+            limits.LOADED_VALUES.check(len(self.time) * self.space.size)
+        values = np.empty((len(self.time), self.space.size))
+        for steps, block in self.blocks():
+            values[steps] = block
+        return values
+
+    def take(self, steps: Ints) -> Self:
+        return replace(self, time=self.time.take(steps), values=self.values.take(steps))
+
+    def keep(self, columns: Ints, inside: Floats | None = None) -> Self:
+        """Keep some cells, of which only the fractions `inside` may count."""
+        space = self.space.take(columns, inside)
+        return replace(self, space=space, values=self.values.keep(columns))
+
+    def mapped(self, function: Callable[[Ints, Floats], Floats], **changes: Any) -> Self:
+        """The run whose values at any steps are `function(steps, these values)`."""
+
+        def read(steps: Ints) -> Floats:
+            return np.concatenate([function(*block) for block in self.blocks(steps)])
+
+        return replace(self, values=Computed(read), **changes)
+
+    def noting(self, note: str) -> Self:
+        return replace(self, notes=(*self.notes, f"{self.name}: {note}"))
+
+    def warning(self, warning: str) -> Self:
+        return replace(self, warnings=(*self.warnings, f"{self.name}: {warning}"))
+
+    def with_gaps_listed(self) -> Self:
+        gaps = self.time.gaps()
+        return self.warning(f"steps are absent {listing(gaps, 4)}") if gaps else self
+
+    def in_units(self, target: str) -> Self:
+        with concerning(self.name):
+            scale, shift = units.conversion(self.units, target, self.anomaly)
+        if (scale, shift) == (1, 0):
+            return replace(self, units=target)
+        offset = np.full(self.space.size, shift)
+        if isinstance(self.space.grid, Components) and self.space.grid.amplitudes:
+            offset[self.space.cells > 0] = 0
+        converted = self.mapped(lambda _, values: values * scale + offset, units=target)
+        return converted.noting(f"converted from {self.units} to {target}")
+
+
+def in_common_units(runs: list[Run]) -> list[Run]:
+    """Bring runs to the units of the first that has any."""
+    target = next((run.units for run in runs if run.units), "")
+    return [
+        run.in_units(target)
+        if run.units
+        else replace(
+            run,
+            warnings=(
+                *run.warnings,
+                f"{run.dataset}: no units are given, so the values are taken as they are; "
+                "state them with `units`",
+            ),
+        )
+        for run in runs
+    ]

@@ -1,0 +1,99 @@
+"""The keys of a dataset in a study file."""
+
+from typing import Any, Literal, Self
+
+from pydantic import model_validator
+
+from climinfer.core.settings import Number, OneOrMany, Settings, Whole
+
+
+class Labels(Settings):
+    """Which column or dimension plays which part. Usual names are found without this."""
+
+    time: str | None = None
+    """The dates."""
+    model: str | None = None
+    """The model that each row or slice belongs to."""
+    member: str | None = None
+    """The ensemble member."""
+    region: str | None = None
+    """The region or site; each becomes a component."""
+    season: str | None = None
+    """The season; each becomes a component."""
+
+
+class Splice(Settings):
+    """A continuation, such as a scenario after a historical run."""
+
+    year: Whole
+    """The first year taken from the continuation. Earlier years come from the dataset's `files`."""
+    files: OneOrMany[str] | None = None
+    """The continuation's files, if they are others."""
+    select: dict[str, OneOrMany[str]] = {}
+    """Replaces these entries of the dataset's `select` for the continuation."""
+
+    @model_validator(mode="after")
+    def _differs(self) -> Self:
+        if not self.files and not self.select:
+            raise ValueError("give the continuation's `files` or `select`")
+        return self
+
+
+class Dataset(Settings):
+    """Where data are and how to read them."""
+
+    files: OneOrMany[str]
+    """Paths or globs, relative to the study file. `{model}` and `{member}` match names of runs,
+    `**` any depth of folders, and a leading `{demo}` is the synthetic archive."""
+    variable: str | None = None
+    """The NetCDF variable or table column. Needed where a NetCDF file has several."""
+    columns: OneOrMany[str] | None = None
+    """Table columns, by name or glob; each is one component or site."""
+    members: OneOrMany[str] | None = None
+    """Table columns, by name or glob, that are ensemble members."""
+    labels: Labels = Labels()
+    """Which column or dimension is time, model, member, region or season."""
+    select: dict[str, OneOrMany[str]] = {}
+    """Keep these values of a column or dimension, such as `{plev: 85000}`."""
+    levels: tuple[Number, Number] | None = None
+    """Average by mass over the layer between these two pressures, in hPa."""
+    exclude: OneOrMany[str] | None = None
+    """Models, members or `model/member` pairs to leave out."""
+    splice: Splice | None = None
+    """Continue each run with other data from a stated year."""
+    overlap: Literal["warn", "error"] = "warn"
+    """Where overlapping files differ: let the earlier-starting one win, or refuse."""
+    units: str | None = None
+    """States the units, or overrides those in the files."""
+    convert_to: str | None = None
+    """Units to convert to."""
+    anomaly: bool | None = None
+    """Whether the values are departures, which get no offset between K, degC and degF. By
+    default they are if the variable's name or description says so."""
+    missing: list[Number] | None = None
+    """Numbers that stand for missing values. `[]` states that there are none."""
+    calendar: str | None = None
+    """States the calendar, or overrides the one in the files."""
+    time_stamp: Literal["within", "end"] = "within"
+    """`end` if each step is stamped at the end of its interval and the files have no bounds."""
+    date_format: str | None = None
+    """How a table writes dates where that is ambiguous: a pattern such as `%d/%m/%Y`, `excel` for
+    day serials, or `year`."""
+    decimal: Literal[".", ","] | None = None
+    """A table's decimal mark, where that is ambiguous."""
+    synthetic: bool = False
+    """Mark every result and figure from these data as synthetic."""
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        if isinstance(value, dict) and isinstance(value.get("missing"), int | float):
+            return value | {"missing": [value["missing"]]}
+        return value
+
+    @model_validator(mode="after")
+    def _one_choice_of_values(self) -> Self:
+        if len(given := self.given("variable", "columns", "members")) > 1:
+            raise ValueError(f"give only one of `{'` and `'.join(given)}`")
+        if self.levels and (min(self.levels) < 0 or self.levels[0] == self.levels[1]):
+            raise ValueError("`levels` needs two different pressures, neither below 0")
+        return self

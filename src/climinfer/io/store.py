@@ -1,0 +1,177 @@
+"""The work files that pass from one stage to the next.
+
+A work file is NetCDF with a JSON description of the objects in it. Values that a stage computed are
+streamed into it; values that it only selected stay where they are, and the file points to them.
+"""
+
+import json
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, fields, is_dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+
+from climinfer.core.arrays import Floats
+from climinfer.core.errors import concerning
+from climinfer.core.files import whole
+from climinfer.io.grids import Components, Curvilinear, Rectilinear, Space, Stations
+from climinfer.io.netcdf.handles import opened
+from climinfer.io.netcdf.values import Source, Stored
+from climinfer.io.run import Run
+from climinfer.io.timeaxis import TimeAxis
+
+
+@dataclass(frozen=True, eq=False)
+class Patterns:
+    """Fields without time on some cells: a common mask, or a basis."""
+
+    space: Space
+    values: Floats
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Product:
+    """What one job hands on."""
+
+    runs: tuple[Run, ...] = ()
+    patterns: Patterns | None = None
+    inputs: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """A record of each of the user's files behind it."""
+
+
+_TYPES = {
+    kind.__name__: kind
+    for kind in (
+        *(Product, Patterns, Run, TimeAxis, Space, Stored, Source),
+        *(Rectilinear, Curvilinear, Stations, Components),
+    )
+}
+
+
+def write_product(path: str | Path, product: Product) -> None:
+    path = Path(path).absolute()
+    with whole(path) as scratch, netCDF4.Dataset(scratch, "w") as file:
+        file.set_fill_off()
+        packer = _Packer(path.parent)
+        packer.pack(replace(product, runs=_stream(file, str(path), product.runs)))
+        text = json.dumps(packer.objects).encode()
+        pools = {"description": np.frombuffer(text, dtype=np.uint8)}
+        pools |= {kind: np.concatenate(parts) for kind, parts in packer.pools.items() if parts}
+        for name, pool in pools.items():
+            file.createDimension(f"{name}_entry", len(pool))
+            file.createVariable(name, pool.dtype, f"{name}_entry", zlib=True, complevel=1)[:] = pool
+
+
+def read_product(path: str | Path) -> Product:
+    with concerning(path), opened(str(path)) as file:
+        descriptions = json.loads(file["description"][:].tobytes())
+        pools = {kind: file[kind][:] for kind in ("floats", "integers") if kind in file.variables}
+    objects: list[Any] = []
+
+    def unpack(item: Any) -> Any:
+        if isinstance(item, list):
+            return tuple(map(unpack, item))
+        if not isinstance(item, dict):
+            return item
+        if "object" in item:
+            return objects[item["object"]]
+        if "pool" in item:
+            return pools[item["pool"]][item["start"] : item["stop"]].reshape(item["shape"])
+        return {key: unpack(value) for key, value in item["items"].items()}
+
+    for description in descriptions:
+        content = unpack(description)
+        if description["type"] == "Source":
+            content["path"] = os.path.normpath(Path(path).absolute().parent / content["path"])
+        objects.append(_TYPES[description["type"]](**content))
+    return objects[-1]
+
+
+def read_products(paths: Iterable[str | Path]) -> Product:
+    """Several work files as one."""
+    products = [read_product(path) for path in paths]
+    return Product(
+        tuple(run for product in products for run in product.runs),
+        next((product.patterns for product in products if product.patterns), None),
+        {name: record for product in products for name, record in product.inputs.items()},
+    )
+
+
+def _stream(file: Any, path: str, runs: Sequence[Run]) -> tuple[Run, ...]:
+    """Write computed values, in one variable for all runs with the same number of cells."""
+    lengths: dict[int, int] = {}
+    starts = {}
+    for run in runs:
+        if not isinstance(run.values, Stored):
+            starts[run] = lengths.get(run.space.size, 0)
+            lengths[run.space.size] = starts[run] + len(run.time)
+    sources = {}
+    for size, length in lengths.items():
+        name, dims = f"values_{size}", (f"step_{size}", f"cell_{size}")
+        file.createDimension(dims[0], length)
+        file.createDimension(dims[1], size)
+        file.createVariable(name, "f8", dims, contiguous=True, fill_value=False)
+        sources[size] = Source(path, name, dims[0], {dims[1]: np.arange(size)})
+    written = []
+    for run in runs:
+        if run in starts:
+            source, positions = sources[run.space.size], starts[run] + np.arange(len(run.time))
+            for steps, block in run.blocks():
+                file[source.variable][positions[steps[0]] : positions[steps[-1]] + 1] = block
+            run = replace(run, values=Stored((source,), np.zeros_like(positions), positions))
+        written.append(run)
+    return tuple(written)
+
+
+class _Packer:
+    """Flattens objects into descriptions and two pools of numbers, each distinct thing once."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.objects: list[dict[str, Any]] = []
+        self.pools: dict[str, list[Any]] = {"floats": [], "integers": []}
+        self._sizes = dict.fromkeys(self.pools, 0)
+        self._seen: dict[object, dict[str, Any]] = {}
+
+    def pack(self, item: Any) -> Any:
+        if isinstance(item, np.ndarray):
+            return self._array(item)
+        if is_dataclass(item):
+            return self._object(item)
+        if isinstance(item, dict):
+            return {"items": {key: self.pack(value) for key, value in item.items()}}
+        if isinstance(item, list | tuple):
+            return [self.pack(value) for value in item]
+        return item.item() if isinstance(item, np.generic) else item
+
+    def _array(self, array: Any) -> dict[str, Any]:
+        pool, dtype = ("floats", np.float64) if array.dtype.kind == "f" else ("integers", np.int64)
+        flat = np.ascontiguousarray(array, dtype=dtype).ravel()
+        key = (pool, array.shape, flat.tobytes())
+        if key not in self._seen:
+            start = self._sizes[pool]
+            self._sizes[pool] += len(flat)
+            self.pools[pool].append(flat)
+            self._seen[key] = {
+                "pool": pool,
+                "start": start,
+                "stop": start + len(flat),
+                "shape": array.shape,
+            }
+        return self._seen[key]
+
+    def _object(self, item: Any) -> dict[str, Any]:
+        content = {entry.name: getattr(item, entry.name) for entry in fields(item)}
+        if isinstance(item, Source) and Path(item.path).parent == self.folder:
+            # Relative, so that an output folder can be moved.
+            content["path"] = Path(item.path).name
+        description = {"type": type(item).__name__} | self.pack(content)
+        key = json.dumps(description)
+        if key not in self._seen:
+            self._seen[key] = {"object": len(self.objects)}
+            self.objects.append(description)
+        return self._seen[key]
