@@ -1,0 +1,1 @@
+"""The preparation stages. Each turns a run into another that is computed when read."""

@@ -1,0 +1,48 @@
+"""Departures from a climatology."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from climinfer.core import limits
+from climinfer.core.arrays import Ints, ratio
+from climinfer.core.errors import concerning, counted
+from climinfer.io.run import Run
+from climinfer.io.timeaxis import TimeAxis
+from climinfer.prepare.selection import in_period
+from climinfer.prepare.settings import Anomaly
+
+
+def anomalies(run: Run, settings: Anomaly) -> Run:
+    base = in_period(run, settings.period)
+    cycle = settings.cycle and run.time.unit in ("day", "month")
+    phases, phase = np.unique(_phases(run.time, cycle), return_inverse=True)
+    base_phase = np.searchsorted(phases, _phases(base.time, cycle))
+    with concerning(run.name):
+        limits.LOADED_VALUES.check(2 * len(phases) * run.space.size)
+    weights = (
+        base.time.lengths if run.time.unit == "month" and not cycle else np.ones(len(base.time))
+    )
+    total, weight = np.zeros((2, len(phases), run.space.size))
+    for steps, block in base.blocks():
+        for own in np.unique(base_phase[steps]):
+            rows = base_phase[steps] == own
+            total[own] += weights[steps[rows]] @ np.nan_to_num(block[rows])
+            weight[own] += weights[steps[rows]] @ ~np.isnan(block[rows])
+    climatology = ratio(total, weight)
+    run = replace(run, warnings=base.warnings)
+    if lacking := len(phases) - len(np.unique(base_phase)):
+        run = run.warning(
+            f"the base period lacks {counted(lacking, 'step')} of the annual cycle, "
+            "whose anomalies are missing"
+        )
+    return run.mapped(lambda steps, values: values - climatology[phase[steps]], anomaly=True)
+
+
+def _phases(time: TimeAxis, cycle: bool) -> Ints:
+    """The place of each step in the year."""
+    if not cycle:
+        return np.zeros(len(time), dtype=np.int64)
+    if time.unit == "month" or time.stride > 1:
+        return time.months % 12
+    return time.dates % (12 * 31 * round(1 / time.stride))

@@ -1,0 +1,53 @@
+"""Regions known by name."""
+
+Box = tuple[float, float, float, float]
+"""South, north, west and east."""
+
+WANG: dict[str, Box] = {
+    "ALA": (60, 70, -165, -105),
+    "CGL": (50, 80, -100, -10),
+    "WNA": (30, 60, -130, -105),
+    "CNA": (30, 50, -100, -85),
+    "ENA": (25, 50, -85, -55),
+    "NEU": (50, 70, -10, 40),
+    "SEU": (30, 45, -10, 40),
+    "NAS": (50, 70, 40, 175),
+    "CAS": (30, 50, 40, 75),
+    "TIB": (30, 50, 75, 100),
+    "EAS": (20, 50, 100, 145),
+    "SAS": (5, 30, 65, 100),
+    "AUS": (-45, -15, 115, 150),
+}
+"""Table 2 of Wang et al. (2020). These are not the IPCC AR6 regions of the same names."""
+
+PRUDENCE: dict[str, Box] = {
+    "BI": (50, 59, -10, 2),
+    "IP": (36, 44, -10, 3),
+    "FR": (44, 50, -5, 5),
+    "ME": (48, 55, 2, 16),
+    "SC": (55, 70, 5, 30),
+    "AL": (44, 48, 5, 15),
+    "MD": (36, 44, 3, 25),
+    "EA": (44, 55, 16, 30),
+}
+"""The European regions of Christensen and Christensen (2007), which Mendlik (2016) uses."""
+
+BOXES = WANG | PRUDENCE
+
+# fmt: off
+BASINS: dict[str, list[tuple[float, float]]] = {
+    "north-atlantic": [
+        (-72, 0), (-76.5, 7), (-78, 8.7), (-79.5, 9.3), (-81, 8.5), (-83, 9.3), (-85, 11.5),
+        (-87, 14.5), (-91, 16), (-95, 17.2), (-100, 20), (-100, 32), (-78, 45), (-70, 50),
+        (-64.5, 58), (-64.5, 60), (8, 60), (8.8, 56), (9.5, 53), (2, 45), (-5.6, 38),
+        (-5.6, 34), (0, 25), (12, 8), (12, 0),
+    ],
+}
+# fmt: on
+"""Outlines as (lon, lat), drawn through the surrounding land; only the sea in them counts.
+
+The North Atlantic runs from the equator to 60 N, with the Caribbean, the Gulf of Mexico and the
+North Sea, and without the Pacific, the Mediterranean, the Baltic and Hudson Bay.
+"""
+
+NAMES = [*BASINS, *BOXES]

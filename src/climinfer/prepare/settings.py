@@ -1,0 +1,247 @@
+"""The keys of `prepare` in a study file."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from climinfer.core.errors import suggestion
+from climinfer.core.settings import (
+    PERIOD_SCHEMA,
+    Count,
+    Number,
+    OneOrMany,
+    Period,
+    Positive,
+    Settings,
+    Share,
+    short_form,
+)
+from climinfer.prepare.named_regions import NAMES
+
+MONTH_INITIALS = "JFMAMJJASOND"
+Latitude = Annotated[Number, Field(ge=-90, le=90)]
+Degrees = Annotated[Number, Field(gt=0, le=360)]
+
+
+class Time(Settings):
+    """One aggregation in time."""
+
+    over: str | None = None
+    """`day`, `month`, `year`, or a season by its months' initials, such as `DJF` or `JJAS`. A
+    season across New Year belongs to the year in which it ends."""
+    block: Positive | None = None
+    """Aggregate this many steps at a time, counted from the first."""
+    statistic: Literal["mean", "max", "min", "sum"] = "mean"
+    """Means weight steps by their length. Sums turn precipitation rates into millimetres."""
+    max_missing: Annotated[Share, Field(lt=1)] = 0.0
+    """The share of an interval's steps that may be missing."""
+
+    @field_validator("over")
+    @classmethod
+    def _interval(cls, over: str | None) -> str | None:
+        if over is None or over.lower() in ("day", "month", "year"):
+            return over and over.lower()
+        if not 2 <= len(over) <= 12 or over.upper() not in MONTH_INITIALS * 2:
+            raise ValueError(f"'{over}' is not day, month, year or a season such as DJF")
+        return over.upper()
+
+    @model_validator(mode="after")
+    def _one_interval(self) -> Self:
+        self.need_one_of("over", "block")
+        return self
+
+
+class Regrid(Settings):
+    """Put all data on one grid."""
+
+    resolution: Degrees | tuple[Degrees, Degrees] | None = None
+    """Cell size in degrees, or [latitude, longitude] sizes, with edges at 0 E and 90 S."""
+    to: str | None = None
+    """The dataset whose grid or stations are the target."""
+    scheme: Literal["conservative", "bilinear", "nearest"] | None = None
+    """By default conservative, or bilinear where the target is stations."""
+    min_coverage: Share = 0.0
+    """A cell is missing unless valid data cover at least this share of it."""
+
+    @model_validator(mode="after")
+    def _one_target(self) -> Self:
+        self.need_one_of("resolution", "to")
+        return self
+
+
+class Region(Settings):
+    """The area that counts. Several keys intersect. Bare text is a `name` or a `file`."""
+
+    model_config = short_form({"type": "string"})
+
+    lat: tuple[Latitude, Latitude] | None = None
+    """Southern and northern edge."""
+    lon: tuple[Number, Number] | None = None
+    """Western and eastern edge; the box may cross 0 or 180 degrees."""
+    name: str | None = None
+    """`north-atlantic`; ALA, CGL, WNA, CNA, ENA, NEU, SEU, NAS, CAS, TIB, EAS, SAS, AUS (Wang et
+    al.); or BI, IP, FR, ME, SC, AL, MD, EA (PRUDENCE)."""
+    file: str | None = None
+    """A GeoJSON file or shapefile of polygons in longitude and latitude."""
+    select: dict[str, OneOrMany[str]] = {}
+    """Keep the file's features that have these values of a property."""
+    surface: Literal["land", "sea"] | None = None
+    """Count only land (with lakes) or sea."""
+    min_fraction: Share = 0.0
+    """Leave out cells of which less than this lies in the region."""
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        if value in ("land", "sea"):
+            return {"surface": value}
+        return {"file" if "." in value else "name": value} if isinstance(value, str) else value
+
+    @field_validator("name")
+    @classmethod
+    def _known(cls, name: str | None) -> str | None:
+        known = {other.lower(): other for other in NAMES}
+        key = (name or "").lower().replace("_", "-").replace(" ", "-")
+        if name is not None and key not in known:
+            raise ValueError(f"unknown region '{name}'; {suggestion(name, NAMES)}")
+        return name and known[key]
+
+    @model_validator(mode="after")
+    def _some_area(self) -> Self:
+        if not self.given("lat", "lon", "name", "file", "surface"):
+            raise ValueError("give `lat`, `lon`, `name`, `file` or `surface`")
+        if any(ends and ends[0] == ends[1] for ends in (self.lat, self.lon)):
+            raise ValueError("the box has no area; to pick a point, use `regrid` to a station")
+        if self.select and not self.file:
+            raise ValueError("`select` needs a `file`")
+        return self
+
+
+class Mask(Settings):
+    """Make the datasets' missing cells alike. `common` keeps the cells that are always valid in
+    all of them."""
+
+    model_config = short_form({"const": "common"})
+
+    like: str | None = None
+    """Blank, step by step, what is missing in this dataset."""
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        if isinstance(value, str) and value != "common":
+            raise ValueError(f"give `common` or `{{like: {value}}}`")
+        return {} if value == "common" else value
+
+
+class Reduction(Settings):
+    """Reduce a field to a few components. `mean` is the area mean."""
+
+    model_config = short_form({"const": "mean"})
+
+    zonal: Annotated[list[Latitude], Field(min_length=2)] | None = None
+    """Means of the bands between these latitudes."""
+    laplacians: Annotated[Positive, Field(le=100)] | None = None
+    """Amplitudes of this many Laplacian eigenvectors, on the cells valid in every dataset. The
+    first is the area mean."""
+    min_coverage: Share = 0.0
+    """A mean is missing unless valid cells make up at least this share of its area."""
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        if isinstance(value, str) and value != "mean":
+            raise ValueError("give `mean`, `{zonal: [edges]}` or `{laplacians: N}`")
+        return {} if value == "mean" else value
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if self.laplacians and (self.zonal or self.min_coverage):
+            raise ValueError("`laplacians` goes with neither `zonal` nor `min_coverage`")
+        if self.zonal and len(set(self.zonal)) < len(self.zonal):
+            raise ValueError("the edges of `zonal` must all differ")
+        return self
+
+
+class Anomaly(Settings):
+    """Subtract a climatology. `true` takes the whole record, and a bare period is `period`."""
+
+    model_config = short_form({"anyOf": [{"type": "boolean"}, PERIOD_SCHEMA]})
+
+    period: Period | None = None
+    """The base period, which must lie within the prepared data."""
+    cycle: bool = True
+    """Use one mean per calendar month or day, which removes the annual cycle."""
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        return {} if value is True else {"period": value} if isinstance(value, list) else value
+
+
+class Detrend(Settings):
+    """Subtract a slow curve from each series."""
+
+    polynomial: Annotated[Count, Field(le=12)] | None = None
+    """The degree of a least-squares polynomial in time."""
+    loess: Annotated[Share, Field(gt=0)] | None = None
+    """The span of a local quadratic fit with tricube weights, such as 0.75."""
+    control: str | None = None
+    """A dataset of control runs, whose linear drift is taken from the runs of the same model."""
+
+    @model_validator(mode="after")
+    def _one_curve(self) -> Self:
+        self.need_one_of("polynomial", "loess", "control")
+        return self
+
+
+class Prepare(Settings):
+    """What is done to all of an analysis's data, in this order. Spatial steps pass over tables."""
+
+    period: Period | None = None
+    """First and last year or `YYYY-MM`, both included."""
+    time: OneOrMany[Time] | None = None
+    """Aggregation in time; a list chains several."""
+    regrid: Regrid | None = None
+    """A common grid."""
+    region: Region | None = None
+    """The area that counts."""
+    mask: Mask | None = None
+    """Common missing cells."""
+    space: Reduction | None = None
+    """Aggregation in space."""
+    anomaly: Anomaly | None = None
+    """Departures from a climatology."""
+    detrend: Detrend | None = None
+    """Removal of a trend or drift."""
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        if isinstance(value, dict) and value.get("anomaly") is False:
+            return value | {"anomaly": None}
+        return value
+
+    @model_validator(mode="after")
+    def _masks_need_dates(self) -> Self:
+        if self.mask and self.mask.like and self.detrend and self.detrend.control:
+            raise ValueError(
+                "control runs share no dates with a mask's dataset; use `mask: common`"
+            )
+        return self
+
+
+class Selection(Settings):
+    """A dataset, or the part of it that is taken after `prepare`. A bare name is the whole."""
+
+    model_config = short_form({"type": "string"})
+
+    dataset: str
+    """The name of a dataset."""
+    period: Period | None = None
+    """First and last year or `YYYY-MM`, both included."""
+    last_years: Positive | None = None
+    """Only the last so many years of each run, whatever its dates."""
+    models: OneOrMany[str] | None = None
+    """Only these models."""
+    members: OneOrMany[str] | None = None
+    """Only these members."""
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        return {"dataset": value} if isinstance(value, str | int) else value

@@ -1,0 +1,161 @@
+"""Aggregation in time."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from climinfer.core.arrays import Bools, Floats, Ints, ratio
+from climinfer.core.errors import InputError, concerning, listing
+from climinfer.io import units
+from climinfer.io.calendars import SECOND, month_of, month_start
+from climinfer.io.run import Computed, Run
+from climinfer.io.timeaxis import TimeAxis
+from climinfer.prepare.settings import MONTH_INITIALS, Time
+
+
+@dataclass(frozen=True)
+class _Intervals:
+    axis: TimeAxis
+    of_step: Ints
+    """The interval that each input step falls in, or -1."""
+    expected: Floats
+    """The steps that each interval has when none is absent."""
+    lacks_month: Bools
+
+
+def aggregate_time(run: Run, steps: list[Time]) -> Run:
+    for settings in steps:
+        with concerning(run.name):
+            run = _aggregate(run, settings)
+    return run
+
+
+def _aggregate(run: Run, settings: Time) -> Run:
+    time = run.time
+    depth = units.daily_depth(run.units) if settings.statistic == "sum" else None
+    if depth is None and (time.unit, time.stride) == (settings.over, 1):
+        return run
+    intervals = (
+        _blocks(time, settings.block) if settings.block else _calendar(time, str(settings.over))
+    )
+    present = np.bincount(intervals.of_step[intervals.of_step >= 0], minlength=len(intervals.axis))
+    needed = np.ceil(intervals.expected * (1 - settings.max_missing) - 1e-9)
+    usable = (present >= needed) & ~intervals.lacks_month
+    if not usable.any():
+        raise InputError(
+            f"no {settings.over or 'block'} is complete in {time.span} ({time.frequency}); "
+            "widen the period, or allow gaps with `max_missing`"
+        )
+    if not usable.all():
+        labels = (intervals.axis.label(int(i)) for i in np.flatnonzero(~usable))
+        run = run.noting(f"incomplete and dropped ({settings.over or 'block'}): {listing(labels)}")
+    # Years count equally: a table of years has no leap days to go by.
+    weights = np.ones(len(time)) if time.unit in ("year", "row") else time.lengths
+    if settings.statistic == "sum" and depth is None:
+        weights, totals = np.ones(len(time)), intervals.expected
+    elif settings.statistic == "sum" and depth is not None:
+        days = np.bincount(intervals.of_step + 1, time.lengths, len(present) + 1)[1:]
+        weights = time.lengths
+        totals = depth * np.where(present == intervals.expected, days, intervals.axis.lengths)
+    else:
+        totals = np.ones(len(present))
+    numbers = np.flatnonzero(usable)
+
+    def read(steps: Ints) -> Floats:
+        wanted, back = np.unique(numbers[steps], return_inverse=True)
+        values = _reduce(run, intervals.of_step, wanted, weights, needed, settings.statistic)
+        return (values * totals[wanted, None])[back]
+
+    return replace(
+        run,
+        time=intervals.axis.take(numbers),
+        values=Computed(read),
+        units=run.units if depth is None else "mm",
+    )
+
+
+def _reduce(
+    run: Run, of_step: Ints, wanted: Ints, weights: Floats, needed: Floats, statistic: str
+) -> Floats:
+    """The mean or extreme of each wanted interval, holding one block of input at a time."""
+    extreme = {"max": np.fmax, "min": np.fmin}.get(statistic)
+    shape = (len(wanted), run.space.size)
+    result = np.full(shape, np.nan if extreme else 0.0)
+    weight, count = np.zeros(shape), np.zeros(shape, dtype=np.int32)
+    for steps, block in run.blocks(np.flatnonzero(np.isin(of_step, wanted))):
+        rows, starts = np.unique(np.searchsorted(wanted, of_step[steps]), return_index=True)
+        for row, start, stop in zip(rows, starts, [*starts[1:], len(steps)], strict=True):
+            part, own = block[start:stop], weights[steps[start:stop]]
+            total = own @ part
+            if np.isnan(total).any():
+                valid = ~np.isnan(part)
+                total = own @ np.where(valid, part, 0)
+                weight[row] += own @ valid
+                count[row] += valid.sum(axis=0, dtype=np.int32)
+            else:
+                weight[row] += own.sum()
+                count[row] += len(own)
+            result[row] = (
+                extreme(result[row], extreme.reduce(part)) if extreme else result[row] + total
+            )
+    enough = count >= needed[wanted, None]
+    return np.where(enough, result, np.nan) if extreme else ratio(result, weight, enough)
+
+
+def _blocks(time: TimeAxis, size: int) -> _Intervals:
+    positions = np.round(time.positions).astype(np.int64)
+    of_step = positions // size
+    count = int(of_step[-1]) + 1
+    middles = np.arange(count) * size + (size - 1) / 2
+    if time.unit == "row":
+        axis = TimeAxis.rows(count)
+    else:
+        if time.unit == "day":
+            days = time.days[0] + middles * time.stride
+            months = month_of(time.calendar, days)
+        else:
+            steps = np.ceil(middles) * time.stride * (12 if time.unit == "year" else 1)
+            months = time.months[0] + steps.astype(np.int64)
+            days = month_start(time.calendar, months) + 14
+        present = np.maximum(np.bincount(of_step, minlength=count), 1)
+        lengths = np.bincount(of_step, time.lengths, count).astype(float) * size / present
+        axis = TimeAxis(time.calendar, time.unit, time.stride * size, days, lengths, months)
+    return _Intervals(axis, of_step, np.full(count, float(size)), np.zeros(count, dtype=bool))
+
+
+def _calendar(time: TimeAxis, over: str) -> _Intervals:
+    finest = {"day": 1, "month": 10}.get(over, 31)
+    step_days = {"row": np.inf, "day": 1, "month": 31, "year": 366}[time.unit] * time.stride
+    if step_days > finest and (time.unit, time.stride) != (over, 1):
+        raise InputError(f"{time.frequency} data cannot be aggregated over '{over}'")
+    if over == "day":
+        day = np.floor(time.days + SECOND).astype(np.int64)
+        middles = np.arange(day[0], day[-1] + 1) + 0.5
+        lengths = np.ones(len(middles))
+        axis = TimeAxis(time.calendar, "day", 1, middles, lengths, month_of(time.calendar, middles))
+        return _Intervals(axis, day - day[0], np.round(lengths / time.stride), lengths < 0)
+    first, span = {"month": (0, 1), "year": (0, 12)}.get(over) or (
+        (MONTH_INITIALS * 2).index(over),
+        len(over),
+    )
+    every = 1 if over == "month" else 12
+    number, place = np.divmod(time.months - first, every)
+    if not (place < span).any():
+        raise InputError(f"no step lies in {over}; it runs from {time.span}")
+    numbers = np.arange(number[place < span][0], number[place < span][-1] + 1)
+    of_step = np.where(place < span, number - numbers[0], -1)
+    starts = numbers * every + first
+    begin, end = month_start(time.calendar, starts), month_start(time.calendar, starts + span)
+    # A season is dated by its middle month, but within the year in which it ends.
+    months = np.maximum(starts + span // 2, (starts + span - 1) // 12 * 12)
+    days = np.maximum((begin + end) / 2, month_start(time.calendar, months))
+    axis = TimeAxis(
+        time.calendar, "month" if over == "month" else "year", 1, days, end - begin, months
+    )
+    _, one_per_month = np.unique(time.months, return_index=True)
+    months_present = np.bincount(of_step[one_per_month] + 1, minlength=len(numbers) + 1)[1:]
+    if time.unit == "day":
+        expected = np.floor((end - begin) / time.stride + 1e-6)
+    else:
+        expected = np.full(len(numbers), float(1 if time.unit == "year" else span))
+    return _Intervals(axis, of_step, expected, (months_present < span) & (time.unit != "year"))
