@@ -1,0 +1,116 @@
+"""The keys of a `compare` analysis."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from climinfer.core.settings import Count, OneOrMany, Period, Positive, Probability, Settings
+from climinfer.methods.settings import Analysis
+from climinfer.prepare.settings import Selection
+
+Step = Literal["noise", "ar", "cycle", "exogenous", "polynomial", "intercept"]
+DEFAULT_DRAWS = 10_000
+
+
+def _form(value: Any) -> str:
+    return "<named>" if isinstance(value, dict) and "dataset" not in value else "<listed>"
+
+
+Candidates = Annotated[
+    Annotated[dict[str, Selection], Tag("<named>")]
+    | Annotated[OneOrMany[Selection], Tag("<listed>")],
+    Discriminator(_form),
+]
+
+
+class Scan(Settings):
+    """The models whose residuals are tested for whiteness, to help choose one."""
+
+    orders: OneOrMany[Count] = [1, 2, 3, 4]
+    """The orders to try, besides the analysis's own."""
+    components: OneOrMany[Positive] | None = None
+    """The numbers of leading components to try. By default 1 to all, or to 10 if there are more."""
+
+
+class Compare(Analysis):
+    """Do series come from the same process? Give `reference` and `candidates`, or `all_pairs`."""
+
+    method: Literal["compare"]
+    """The method."""
+    reference: Selection | None = None
+    """The one series that the candidates are compared with."""
+    candidates: Candidates | None = None
+    """A list of selections, or a mapping that names them. Each of their runs is a candidate."""
+    all_pairs: OneOrMany[Selection] | None = None
+    """Compare every segment of every run of these with every other."""
+    segments: Positive | Annotated[list[Period], Field(min_length=1)] = 1
+    """With `all_pairs`: the periods to cut each run into, or a number of equal parts."""
+    order: Count = 2
+    """The order of the autoregression."""
+    harmonics: Annotated[Count, Field(le=6)] | None = None
+    """Annual harmonics. By default 5 for monthly data and 0 for yearly data."""
+    polynomial: Annotated[Count, Field(le=6)] = 0
+    """The degree of a polynomial in time among the predictors."""
+    exogenous: dict[str, Selection] = {}
+    """Further predictors by name, such as a forcing. They are matched to each series by date."""
+    steps: OneOrMany[Step] | None = None
+    """What is tested, in order, always after `noise`. By default all that the model has but the
+    intercept."""
+    components: Positive | None = None
+    """Test only this many leading components; the scan still sees all."""
+    alpha: Probability = 0.05
+    """The level of the total test, and of the steps together."""
+    monte_carlo: bool | Annotated[int, Field(ge=0, le=2_000_000)] = DEFAULT_DRAWS
+    """Draws for the Monte Carlo thresholds, which then decide; `false` leaves it to chi-square."""
+    whiteness_lags: Positive = 10
+    """Lags of the Ljung-Box test."""
+    scan: Scan | Literal[False] = Scan()
+    """The whiteness scan; `false` leaves it out."""
+    highlight: OneOrMany[str] | None = None
+    """The candidates whose patterns are drawn. By default those that differ most at each
+    step, preferring those for which it is the first to reject."""
+
+    @model_validator(mode="after")
+    def _one_mode(self) -> Self:
+        if self.given("reference", "candidates", "all_pairs") not in (
+            ["reference", "candidates"],
+            ["all_pairs"],
+        ):
+            raise ValueError("give either `reference` and `candidates`, or `all_pairs`")
+        if self.candidates == {}:
+            raise ValueError("`candidates` is empty")
+        if self.reference and self.segments != 1:
+            raise ValueError("`segments` goes with `all_pairs`; give each candidate a `period`")
+        if self.all_pairs and self.highlight:
+            raise ValueError("`highlight` goes with `reference` and `candidates`")
+        return self
+
+    @model_validator(mode="after")
+    def _possible_steps(self) -> Self:
+        steps = self.steps or []
+        if len(set(steps)) < len(steps) or "noise" in steps[1:]:
+            raise ValueError("`steps` must not repeat, and `noise` can only come first")
+        needs = {
+            "ar": "order",
+            "cycle": "harmonics",
+            "exogenous": "exogenous",
+            "polynomial": "polynomial",
+        }
+        for step in steps:
+            if step in needs and getattr(self, needs[step]) in (0, {}):
+                raise ValueError(f"the step '{step}' needs `{needs[step]}`")
+        if "intercept" in steps and self.order and "ar" not in steps[: steps.index("intercept")]:
+            raise ValueError(
+                "'intercept' must come after 'ar', or its test would depend on the zero of the "
+                "units"
+            )
+        if self.draws and self.draws * self.alpha < 20:
+            raise ValueError(
+                f"{self.draws} draws are too few for `alpha` {self.alpha}; "
+                f"set `monte_carlo` to at least {20 / self.alpha:.0f}, or to false"
+            )
+        return self
+
+    @property
+    def draws(self) -> int:
+        return DEFAULT_DRAWS if self.monte_carlo is True else int(self.monte_carlo)

@@ -1,0 +1,140 @@
+"""The vector autoregression with an annual cycle and other deterministic predictors."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from climinfer.core.arrays import Floats, Ints
+from climinfer.core.errors import InputError, concerning, counted, listing
+from climinfer.methods.compare import nested
+
+_COLLINEAR = 1e-6
+"""The least eigenvalue of a correlation matrix that is more than the rounding of a table."""
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    name: str
+    values: Floats
+    """(step, component), without gaps."""
+    months: Ints
+    """Months since January of year 0, which set the phase of the cycle."""
+    components: list[str]
+    exogenous: dict[str, Floats] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Varx:
+    order: int
+    harmonics: int
+    polynomial: int = 0
+
+    def cycle(self, months: Ints) -> Floats:
+        """Cosine and sine of each harmonic, without the sixth's sine, which is zero."""
+        angles = np.outer(months % 12, np.arange(1, self.harmonics + 1)) * np.pi / 6
+        return np.stack([np.cos(angles), np.sin(angles)], axis=-1).reshape(
+            len(months), 2 * self.harmonics
+        )[:, :11]
+
+    def predictors(self, series: Series) -> dict[str, Floats]:
+        """The blocks that the model has, for the steps after the first `order`."""
+        values, months, count = series.values, series.months[self.order :], len(series.values)
+        # Powers of centuries from the middle, so that series of any length have comparable terms.
+        centuries = (months - months.mean()) / 1200
+        empty = np.zeros((len(months), 0))
+        lags = [values[self.order - lag : count - lag] for lag in range(1, self.order + 1)]
+        blocks = {
+            "ar": np.column_stack([empty, *lags]),
+            "cycle": self.cycle(months),
+            "exogenous": np.column_stack(
+                [empty, *(x[self.order :] for x in series.exogenous.values())]
+            ),
+            "polynomial": centuries[:, None] ** np.arange(1, self.polynomial + 1),
+            "intercept": np.ones((len(months), 1)),
+        }
+        return {name: block for name, block in blocks.items() if block.shape[1]}
+
+    def columns(self, series: Series) -> dict[str, Ints]:
+        """Where each block lies among the predictors."""
+        sizes = {name: block.shape[1] for name, block in self.predictors(series).items()}
+        starts = np.cumsum([0, *sizes.values()])
+        return {
+            name: start + np.arange(sizes[name]) for name, start in zip(sizes, starts, strict=False)
+        }
+
+    def fit(self, series: Series) -> nested.Fit:
+        with concerning(series.name):
+            self._check_length(series)
+            blocks, responses = self.predictors(series), series.values[self.order :]
+            fixed = {name: block for name, block in blocks.items() if name != "ar"}
+            _check_predictors(fixed, series)
+            departures = nested.fit(np.hstack([*fixed.values()]), responses).residuals
+            _check_noise(departures, responses, series.components)
+            predictors = np.hstack([*blocks.values()])
+            if _dependent(predictors):
+                raise InputError(
+                    "its earlier steps are collinear with each other or with the other predictors; "
+                    "lower `order`, or drop a component that is a lagged or smoothed copy of "
+                    "another"
+                )
+            fit = nested.fit(predictors, responses)
+            _check_noise(fit.residuals, responses, series.components)
+        return fit
+
+    def spectral_radius(self, fit: nested.Fit) -> float:
+        """The largest root of the autoregression, which is stable below 1."""
+        components = fit.coefficients.shape[1]
+        size = self.order * components
+        if not size:
+            return 0.0
+        companion = np.eye(size, k=-components)
+        companion[:components] = fit.coefficients[:size].T
+        return float(np.abs(np.linalg.eigvals(companion)).max())
+
+    def _check_length(self, series: Series) -> None:
+        count, components = series.values.shape
+        fixed = min(2 * self.harmonics, 11) + self.polynomial + len(series.exogenous) + 1
+        needed = self.order + self.order * components + fixed + components
+        if count < needed:
+            raise InputError(
+                f"{counted(count, 'step')} are too few: {counted(components, 'component')} with "
+                f"order {self.order} and {counted(self.harmonics, 'harmonic')} need at least "
+                f"{needed}; use a longer period, fewer components, or lower `order` or `harmonics`"
+            )
+
+
+def _dependent(columns: Floats) -> bool:
+    norms = np.linalg.norm(columns, axis=0)
+    return not norms.all() or np.linalg.svd(columns / norms, compute_uv=False)[-1] < 1e-9
+
+
+def _check_predictors(fixed: dict[str, Floats], series: Series) -> None:
+    if not _dependent(np.hstack([*fixed.values()])):
+        return
+    own = np.hstack([block for name, block in fixed.items() if name != "exogenous"])
+    if _dependent(own):
+        raise InputError(
+            "its steps cannot resolve so many harmonics; lower `harmonics` or `polynomial`"
+        )
+    raise InputError(
+        f"the exogenous series ({listing(series.exogenous)}) are constant in this period, or "
+        "collinear with each other or with the cycle or polynomial; drop one"
+    )
+
+
+def _check_noise(residuals: Floats, responses: Floats, names: list[str]) -> None:
+    spread = np.linalg.norm(residuals, axis=0)
+    size = np.linalg.norm(responses - responses.mean(axis=0), axis=0)
+    flat = (spread <= 1e-6 * size) | (size <= 1e-12 * np.linalg.norm(responses, axis=0))
+    if flat.any():
+        raise InputError(
+            f"{listing(np.array(names)[flat])} is constant or exactly predictable, so it has no "
+            "noise to compare; leave it out"
+        )
+    values, vectors = np.linalg.eigh((residuals / spread).T @ (residuals / spread))
+    if values[0] < _COLLINEAR:
+        involved = np.array(names)[np.abs(vectors[:, 0]) > 0.02]
+        raise InputError(
+            f"the components {listing(involved)} are collinear: one is a combination of the "
+            "others; leave one out, or take fewer Laplacians than the data have cells"
+        )

@@ -1,0 +1,107 @@
+"""The look of all figures, and how they are saved."""
+
+import textwrap
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from climinfer.core.files import whole, write_json
+
+# The palette of Okabe and Ito, which stays distinct under the common kinds of colour blindness.
+BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY = (
+    *("#0072B2", "#E69F00", "#009E73"),
+    *("#D55E00", "#CC79A7", "#56B4E9"),
+)
+GREY = "#666666"
+COLOURS = (BLUE, ORANGE, GREEN, PURPLE, VERMILION, SKY)
+MARKERS = ("o", "s", "^", "D", "v", "P")
+WIDTH = 7.2
+_STYLE: dict[Any, Any] = {
+    "text.parse_math": False,  # Names come from users' files, and may hold `$`.
+    "font.size": 9,
+    "axes.titlesize": 9.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e4e4e4",
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "pdf.fonttype": 42,
+    "savefig.dpi": 160,
+}
+
+
+@dataclass(frozen=True)
+class Plot:
+    name: str
+    """The file's stem, which is never taken from the user's data."""
+    caption: str
+    figure: Figure
+
+
+def new_figure(height: float, width: float = WIDTH) -> Figure:
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def with_units(label: str, units: str) -> str:
+    return f"{label} ({units.replace('deg', '°')})" if units else label
+
+
+def wrapped(title: str, width: int = 80) -> str:
+    return textwrap.fill(title, width)
+
+
+def log_axis(axes: Axes, sparse: bool = False) -> None:
+    """A logarithmic x axis with plain numbers at as many ticks as fit. Call it after plotting."""
+    axes.set_xscale("log")
+    axes.autoscale_view()
+    low, high = axes.get_xlim()
+    choices = {
+        300: (1,),
+        60: (1, 3),
+        12: (1, 2, 5),
+        3: (1, 1.5, 2, 3, 5, 7),
+        0: (1, 1.2, 1.5, 2, 3, 5, 6, 8),
+    }
+    subs = next(
+        subs for spread, subs in choices.items() if high / low * (8 if sparse else 1) > spread
+    )
+    axes.xaxis.set_major_locator(LogLocator(subs=subs))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axes.xaxis.set_minor_formatter(NullFormatter())
+
+
+def save_plots(plots: Iterable[Plot], folder: str | Path, synthetic: bool) -> None:
+    """Write PNG, PDF and captions.json. Pass a generator, so that it draws in this style."""
+    folder, captions = Path(folder), {}
+    with mpl.rc_context(_STYLE):
+        for plot in plots:
+            figure = plot.figure
+            if synthetic:
+                margin = 0.2 / figure.get_figwidth()
+                figure.set_layout_engine("constrained", rect=(0, 0, 1 - margin, 1))
+                figure.text(
+                    1 - margin / 2,
+                    0.5,
+                    "SYNTHETIC DATA",
+                    rotation=90,
+                    ha="center",
+                    va="center",
+                    color=VERMILION,
+                    weight="bold",
+                    size=8,
+                )
+            with whole(folder / f"{plot.name}.png") as scratch:
+                figure.savefig(scratch)
+            figure.set_layout_engine("none")
+            with whole(folder / f"{plot.name}.pdf") as scratch:
+                figure.savefig(scratch, metadata={"CreationDate": None})
+            captions[plot.name] = plot.caption
+    write_json(folder / "captions.json", captions)
