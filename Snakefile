@@ -1,0 +1,34 @@
+"""climinfer: from raw climate files to statistical conclusions. See README.md."""
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+include: "rules/common.smk"
+
+
+rule all:
+    input:
+        plan.output / "report.html",
+        plan.stamps(),
+        RESULTS,
+    message:
+        "All analyses are done"
+
+
+include: "rules/demo.smk"
+include: "rules/read.smk"
+include: "rules/prepare.smk"
+include: "rules/stamp.smk"
+include: "rules/compare.smk"
+include: "rules/describe.smk"
+include: "rules/report.smk"
+
+
+onsuccess:
+    print(f"\nThe report is {plan.output / 'report.html'}", file=sys.stderr)
+
+
+onerror:
+    print(failures(), file=sys.stderr)

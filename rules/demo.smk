@@ -1,0 +1,20 @@
+rule demo_archive:
+    """Write the synthetic archive that datasets reach through a leading {demo}."""
+    input:
+        code=code("demo_archive.py"),
+    output:
+        plan.demo_files(),
+    log:
+        plan.logs / "demo.log",
+    params:
+        job=lambda wildcards: {"folder": str(plan.demo)},
+    message:
+        "Writing the synthetic archive"
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(10),
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/demo_archive.py"

@@ -1,0 +1,26 @@
+from climinfer.report import TEMPLATE
+
+
+rule report:
+    """One self-contained page with every analysis."""
+    input:
+        results=RESULTS,
+        stamp=plan.report.inputs["stamp"],
+        template=TEMPLATE,
+        code=code("report.py"),
+    output:
+        plan.output / "report.html",
+    log:
+        plan.logs / "report.log",
+    params:
+        job=lambda wildcards: plan.report.settings,
+    message:
+        "Writing the report"
+    threads: 1
+    resources:
+        mem_mb=growing(2000),
+        runtime=growing(10),
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/report.py"

@@ -1,0 +1,46 @@
+"""What every script shares: the library's location, logging, and its rule's inputs and outputs."""
+
+import sys
+import traceback
+from collections.abc import Callable
+from contextlib import redirect_stderr, redirect_stdout
+from pathlib import Path
+from typing import Any
+
+# The library lies in src/ in a checkout, and around the workflow in an installed package.
+_ROOT = Path(__file__).resolve().parents[1]
+_LIBRARY = str(_ROOT / "src" if (_ROOT / "src").is_dir() else _ROOT.parents[1])
+if _LIBRARY not in sys.path:
+    sys.path.insert(0, _LIBRARY)
+
+from climinfer.core.errors import InputError  # noqa: E402
+
+
+class Job:
+    def __init__(self, snakemake: Any) -> None:
+        self.input, self.output = snakemake.input, snakemake.output
+        self.params: dict[str, Any] = snakemake.params.get("job", {})
+
+    @property
+    def settings(self) -> Any:
+        return self.params["settings"]
+
+    def files(self, name: str) -> list[str]:
+        return list(self.input.get(name, []))
+
+
+def run(main: Callable[[Job], None]) -> None:
+    """Call a script's `main`, with its output and any failure in the rule's log."""
+    snakemake = sys.modules["__main__"].snakemake
+    with Path(snakemake.log[0]).open("w", encoding="utf-8") as log:
+        try:
+            with redirect_stdout(log), redirect_stderr(log):
+                main(Job(snakemake))
+        except Exception as error:
+            traceback.print_exc(file=log)
+            expected = isinstance(error, InputError | OSError)
+            message = str(error) if expected else f"unexpected {type(error).__name__}: {error}"
+            place = snakemake.wildcards.get("analysis")
+            message = f"analysis '{place}': {message}" if place else message
+            print(f"FAILED: {message}", file=log)
+            sys.exit(f"climinfer: {message}")

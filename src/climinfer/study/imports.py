@@ -1,0 +1,38 @@
+"""Which of the library's files a script runs, so that a rule can depend on them."""
+
+import ast
+from functools import cache
+from pathlib import Path
+
+import climinfer
+
+_SOURCE = Path(climinfer.__file__).resolve().parents[1]
+
+
+def code_used_by(script: Path) -> list[str]:
+    """The script, its helpers and the library modules that it imports, directly or not."""
+    found, waiting = set(), [script]
+    while waiting:
+        path = waiting.pop()
+        if path not in found:
+            found.add(path)
+            waiting += _imported(path)
+    return sorted(map(str, found))
+
+
+@cache
+def _imported(path: Path) -> list[Path]:
+    names = []
+    for node in ast.walk(ast.parse(path.read_bytes())):
+        if isinstance(node, ast.Import):
+            names += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            names += [f"{node.module}.{alias.name}" for alias in node.names]
+    files = set()
+    for parts in (name.split(".") for name in names):
+        if parts[0] != "climinfer" and path.parent.name != "scripts":
+            continue
+        for depth in range(1, len(parts) + 1):
+            stem = (_SOURCE if parts[0] == "climinfer" else path.parent).joinpath(*parts[:depth])
+            files |= {stem.with_suffix(".py"), stem / "__init__.py"}
+    return [file for file in files if file.is_file()]

@@ -1,0 +1,197 @@
+"""From a study to its jobs.
+
+Each job of preparation writes one work file, named by a digest of its settings and inputs. Analyses
+that prepare a dataset alike therefore share it, and a change can never leave a stale one in use.
+"""
+
+import hashlib
+import json
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from climinfer.core.errors import InputError, concerning
+from climinfer.core.settings import Settings
+from climinfer.demo.layout import archive_files
+from climinfer.io.discovery import dataset_files, without_excluded
+from climinfer.io.patterns import Found, find_files
+from climinfer.io.settings import Dataset
+from climinfer.methods.settings import Analysis
+from climinfer.prepare.settings import Prepare, Region
+from climinfer.study.schema import Study
+
+SPLIT_BYTES = 1_000_000_000
+"""A larger dataset is prepared in one job per model, which is then worth a cluster job."""
+_DEMO = "{demo}/"
+
+
+@dataclass(frozen=True)
+class Job:
+    """What a rule hands its script."""
+
+    settings: dict[str, Any]
+    inputs: dict[str, list[str]]
+
+
+class Plan:
+    def __init__(self, study: Study, study_file: Path, output: Path) -> None:
+        if re.search("[{}]", str(output)):
+            raise InputError(f"the output folder {output} has braces, which Snakemake cannot take")
+        self.study, self.base, self.output = study, study_file.parent.resolve(), output
+        self.work, self.logs, self.demo = (output / name for name in ("_work", "_logs", "_demo"))
+        self.stages: dict[str, Job] = {}
+        self._files: dict[str, list[tuple[list[Found], Dataset]]] = {}
+        self.analyses = {name: self._analysis(name, one) for name, one in study.analyses.items()}
+        titles = {name: one.title for name, one in study.analyses.items()}
+        self.report = self._stamped("_report", {"study": study_file.stem, "titles": titles}, {})
+
+    def using(self, method: str) -> list[str]:
+        return [name for name, analysis in self.study.analyses.items() if analysis.method == method]
+
+    def demo_files(self) -> list[str]:
+        return [str(self.demo / name) for name in archive_files()]
+
+    def stamps(self) -> list[str]:
+        return [job.inputs["stamp"][0] for job in (*self.analyses.values(), self.report)]
+
+    def _analysis(self, name: str, analysis: Analysis) -> Job:
+        inputs = self._prepared(analysis.datasets(), analysis.prepare)
+        names = (*analysis.datasets(), *analysis.helper_datasets())
+        settings = {
+            "name": name,
+            "seed": self.study.seed,
+            "settings": analysis.model_dump(mode="json", exclude={"title"}, exclude_none=True),
+            "datasets": {name: _dump(self.study.datasets[name]) for name in names},
+        }
+        return self._stamped(name, settings, inputs)
+
+    def _stamped(self, owner: str, settings: dict[str, Any], inputs: dict[str, list[str]]) -> Job:
+        stamp = self.output / ".stamps" / owner / _digest(settings, _names(inputs))
+        return Job(settings, inputs | {"stamp": [str(stamp)]})
+
+    def _prepared(self, names: list[str], steps: Prepare) -> dict[str, list[str]]:
+        """The work files that end the preparation of some datasets, and their basis if any."""
+        mask, control = steps.mask, steps.detrend and steps.detrend.control
+        data = {name: self._on_region(name, steps, steps.period) for name in names}
+        controls = self._on_region(control, steps, None) if control else []
+        basis = []
+
+        def on_all(stage: str, settings: Any, **shared: list[str]) -> None:
+            for paths in (*data.values(), controls):
+                paths[:] = self._each(stage, paths, settings, **shared)
+
+        if mask and mask.like:
+            on_all("mask", None, like=self._on_region(mask.like, steps, steps.period))
+        if (mask and not mask.like) or (steps.space and steps.space.laplacians):
+            every = sorted({path for paths in (*data.values(), controls) for path in paths})
+            common = [self._job("common_mask", "all", None, {"data": every})]
+            if steps.space and steps.space.laplacians:
+                basis = [self._job("basis", "all", steps.space.laplacians, {"data": common})]
+            else:
+                on_all("mask", None, common=common)
+        if steps.space:
+            on_all("space", _dump(steps.space), basis=basis)
+        paths = [path for name in names for path in data[name]]
+        if steps.anomaly:
+            paths = self._each("anomaly", paths, _dump(steps.anomaly))
+        if steps.detrend:
+            paths = self._each("detrend", paths, _dump(steps.detrend), control=controls)
+        return {"data": paths, "basis": basis}
+
+    def _on_region(self, name: str, steps: Prepare, period: tuple[str, str] | None) -> list[str]:
+        """The stages that look at one dataset alone."""
+        paths = self._read(name, period)
+        if steps.time:
+            paths = self._each("time", paths, [_dump(step) for step in steps.time])
+        if (regrid := steps.regrid) and regrid.to != name:
+            target = self._read(regrid.to, None) if regrid.to else []
+            paths = self._each("regrid", paths, _dump(regrid), target=target)
+        if steps.region:
+            region, outline = self._region(steps.region)
+            paths = self._each("region", paths, _dump(region), _states(outline), outline=outline)
+        return paths
+
+    def _read(self, name: str, period: tuple[str, str] | None) -> list[str]:
+        if name not in self._files:
+            with concerning(f"datasets.{name}"):
+                self._files[name] = self._parts(self.study.datasets[name])
+        jobs = []
+        for files, dataset in self._files[name]:
+            paths = list(dict.fromkeys(file.path for file in files))
+            settings = {"name": name, "dataset": _dump(dataset), "period": period, "files": files}
+            raw = [] if dataset.files[0].startswith(_DEMO) else paths
+            jobs.append(
+                self._job(
+                    "read", name, json.loads(json.dumps(settings)), {"files": paths}, _states(raw)
+                )
+            )
+        return jobs
+
+    def _parts(self, dataset: Dataset) -> list[tuple[list[Found], Dataset]]:
+        if dataset.files[0].startswith(_DEMO):
+            text = dataset.model_dump_json().replace(_DEMO, "")
+            files = dataset_files(Dataset.model_validate_json(text), self.demo, self.demo_files())
+            return [without_excluded(files, dataset)]
+        files, dataset = without_excluded(dataset_files(dataset, self.base), dataset)
+        if not files:
+            raise InputError("`exclude` leaves no file")
+        if dataset.exclude or sum(Path(file.path).stat().st_size for file in files) < SPLIT_BYTES:
+            return [(files, dataset)]
+        by_model: dict[str, list[Found]] = {}
+        for file in files:
+            by_model.setdefault(file.model, []).append(file)
+        return [(part, dataset) for part in by_model.values()]
+
+    def _region(self, region: Region) -> tuple[Region, list[str]]:
+        """The region with the full path of its file, and that file with its companions."""
+        if not region.file:
+            return region, []
+        path, *others = (found.path for found in find_files(region.file, self.base))
+        if others:
+            raise InputError(f"the region's `file`, {region.file}, matches several files")
+        table = Path(path).with_suffix(".dbf")
+        files = [path, str(table)] if path.endswith(".shp") and table.exists() else [path]
+        return region.model_copy(update={"file": path}), files
+
+    def _each(
+        self, stage: str, paths: list[str], settings: Any, state: object = None, **shared: list[str]
+    ) -> list[str]:
+        return [
+            self._job(
+                stage, Path(path).name.split(".")[1], settings, {"data": [path], **shared}, state
+            )
+            for path in paths
+        ]
+
+    def _job(
+        self,
+        stage: str,
+        dataset: str,
+        settings: Any,
+        inputs: dict[str, list[str]],
+        state: object = None,
+    ) -> str:
+        label = re.sub(r"[^\w-]", "_", dataset, flags=re.ASCII)[:40] or "_"
+        name = f"{label}.{_digest(stage, settings, _names(inputs), state)}"
+        self.stages[name] = Job({"settings": settings}, inputs)
+        return str(self.work / f"{stage}.{name}.nc")
+
+
+def _dump(settings: Settings) -> dict[str, Any]:
+    return settings.model_dump(mode="json", exclude_defaults=True)
+
+
+def _names(inputs: dict[str, list[str]]) -> dict[str, list[str]]:
+    return {key: [Path(path).name for path in paths] for key, paths in inputs.items()}
+
+
+def _states(paths: list[str]) -> list[tuple[int, int]]:
+    """Snakemake misses a file that is replaced by an older one; its size and date do not."""
+    return [
+        (status.st_size, status.st_mtime_ns) for status in (Path(path).stat() for path in paths)
+    ]
+
+
+def _digest(*content: object) -> str:
+    return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:12]
