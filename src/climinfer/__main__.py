@@ -1,0 +1,3 @@
+from climinfer.cli import main
+
+main()

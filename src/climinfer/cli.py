@@ -1,0 +1,100 @@
+"""The `climinfer` command."""
+
+import argparse
+import json
+import os
+import sys
+from pathlib import Path
+from typing import NoReturn
+
+from climinfer import __version__
+from climinfer.core.errors import InputError
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        prog="climinfer", description="From climate files to statistical conclusions."
+    )
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(dest="command", required=True)
+    commands.add_parser(
+        "run",
+        add_help=False,
+        help=(
+            "run [STUDY.yaml] [ARGS...]: run a study, or the demo; other arguments go to snakemake"
+        ),
+    )
+    inspect = commands.add_parser(
+        "inspect", help="say what files hold, and print a dataset entry for them"
+    )
+    inspect.add_argument("files", nargs="+", metavar="FILE", help="files, folders or quoted globs")
+    schema = commands.add_parser("schema", help="print the JSON schema of study files")
+    schema.add_argument("--markdown", action="store_true", help="print the reference page instead")
+    if sys.argv[1:2] == ["run"]:
+        _run(sys.argv[2:])
+    options = parser.parse_args()
+    try:
+        sys.exit(
+            _inspect(options.files) if options.command == "inspect" else _schema(options.markdown)
+        )
+    except InputError as error:
+        sys.exit(f"climinfer: {error}")
+
+
+def snakemake_arguments(arguments: list[str]) -> list[str]:
+    """The user's arguments with the workflow's defaults.
+
+    The study goes by name, not as `--configfile`, because Snakemake would first parse it itself and
+    report a fault in it without the line.
+    """
+    parser = argparse.ArgumentParser(prog="climinfer run", add_help=False, allow_abbrev=False)
+    parser.add_argument("--configfile", "--configfiles", nargs="+", default=[])
+    parser.add_argument("--config", "-C", nargs="*", action="extend", default=[])
+    if arguments and Path(arguments[0]).suffix.lower() in (".yaml", ".yml", ".json"):
+        arguments = ["--configfile", *arguments]
+    known, others = parser.parse_known_args(arguments)
+    if len(known.configfile) > 1:
+        parser.error("give one study file; put targets before it, or after --")
+    config = [
+        *(
+            f"study={json.dumps(str(Path(p).absolute()), ensure_ascii=False)}"
+            for p in known.configfile
+        ),
+        *known.config,
+    ]
+    package = Path(__file__).resolve().parent
+    workflow = package / "workflow" if (package / "workflow").is_dir() else package.parents[1]
+    sized = any(word.startswith(("--cores", "-c", "--jobs", "-j", "--profile")) for word in others)
+    explaining = any(word.startswith(("-n", "--dry", "-q", "--quiet")) for word in others)
+    return [
+        *([] if explaining else ["--quiet", "host", "reason"]),
+        *(["--config", *config] if config else []),
+        *([] if sized else ["--cores", "all"]),
+        *(
+            "--snakefile",
+            str(workflow / "Snakefile"),
+            "--scheduler",
+            "greedy",
+            "--rerun-incomplete",
+        ),
+        *others,
+    ]
+
+
+def _run(arguments: list[str]) -> NoReturn:
+    os.execv(sys.executable, [sys.executable, "-m", "snakemake", *snakemake_arguments(arguments)])
+
+
+def _inspect(files: list[str]) -> int:
+    from climinfer.inspection.text import inspection_text
+
+    text, readable = inspection_text(files)
+    print(text)
+    return 0 if readable else 1
+
+
+def _schema(markdown: bool) -> int:
+    from climinfer.study.reference import json_schema, reference_page
+
+    print(reference_page().rstrip() if markdown else json.dumps(json_schema(), indent=1))
+    return 0

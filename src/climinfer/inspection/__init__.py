@@ -1,0 +1,1 @@
+"""`climinfer inspect`: what files hold, and a dataset entry for them."""
