@@ -13,7 +13,7 @@ _LIBRARY = str(_ROOT / "src" if (_ROOT / "src").is_dir() else _ROOT.parents[1])
 if _LIBRARY not in sys.path:
     sys.path.insert(0, _LIBRARY)
 
-from climinfer.core.errors import InputError  # noqa: E402
+from climinfer.core.errors import InputError
 
 
 class Job:

@@ -46,9 +46,8 @@ def bilinear_weights(source: Space, lat: Floats, lon: Floats) -> Any:
 
 
 def _closest(centres: Floats, points: Floats, count: int) -> tuple[Floats, Ints]:
-    from scipy.spatial import (
-        KDTree,
-    )  # Slow to import, and conservative regridding has no use for it.
+    # Slow to import, and conservative regridding has no use for it.
+    from scipy.spatial import KDTree
 
     return KDTree(centres).query(points, count)
 

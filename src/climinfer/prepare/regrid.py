@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from climinfer.core import limits
-from climinfer.core.errors import InputError, concerning
+from climinfer.core.errors import InputError, concerning, counted, listing
 from climinfer.io.grids import Rectilinear, Space, Stations, same_grid
 from climinfer.io.run import Run
 from climinfer.prepare import overlap
@@ -40,6 +40,11 @@ def regrid(runs: Sequence[Run], settings: Regrid, like: Sequence[Run] = ()) -> l
             found = (run.space, weights[reached], target.take(reached))
             known.append(found)
         result = averaged(run, found[1], found[2], settings.min_coverage)
+        if isinstance(target.grid, Stations) and found[2].size < target.size:
+            lost = [name for name in target.names if name not in found[2].names]
+            result = result.warning(
+                f"{counted(len(lost), 'station')} outside its grid: {listing(lost)}"
+            )
         return result.noting(f"regridded ({scheme}) from {run.space} to {found[2]}")
 
     return [one(run) for run in runs]

@@ -24,9 +24,9 @@ _STATED = re.compile(
 
 
 def is_numeric(column: list[str]) -> bool:
-    """Whether most filled cells are numbers. A stray word is then an error, not a label."""
+    """Whether half the filled cells are numbers. A stray word is then an error, not a label."""
     filled = [cell for cell in column if not is_missing(cell)]
-    return 2 * sum(map(is_number, filled)) > len(filled)
+    return 2 * sum(map(is_number, filled)) >= max(len(filled), 1)
 
 
 def decimal_mark(table: Table, columns: Iterable[int], remarks: Remarks) -> str:

@@ -48,7 +48,11 @@ def read_table(path: str, settings: Dataset) -> list[Piece]:
     used = {*times.values(), *labels.values(), *columns}
     used |= {table.find(name, "select") for name in settings.select}
     unused = [i for i, name in enumerate(table.names) if name and i not in used]
-    rows.check_phases([i for i in unused if not numbers.is_numeric(table.columns[i])])
+    texts = [i for i in unused if not numbers.is_numeric(table.columns[i])]
+    if texts and not settings.given("variable", "columns", "members"):
+        left_out = listing(table.names[i] for i in texts)
+        remarks.notes.append(f"columns that are empty or mostly text are left out: {left_out}")
+    rows.check_phases(texts)
     pieces = []
     for (model, member), part in rows.runs().items():
         for column_member, components, block in choices:

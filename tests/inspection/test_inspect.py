@@ -1,0 +1,40 @@
+import numpy as np
+from ruamel.yaml import YAML
+
+from climinfer.io.dataset import open_dataset
+from climinfer.io.settings import Dataset
+from synthetic import field, write_field
+from workflow_runner import climinfer
+
+
+def entries(done):
+    return list(YAML(typ="safe").load(done.stdout)["datasets"].values())
+
+
+def test_the_entry_for_a_tree_reads_it_back(tmp_path):
+    names = [("A", "r1i1p1f1"), ("A", "r2i1p1f1"), ("B-1", "r1i1p1f2")]
+    for model, member in names:
+        for year in (2000, 2002):
+            write_field(
+                tmp_path / f"cmip/{model}/{member}/tas_{model}_{member}_{year}.nc", field(), year
+            )
+    (entry,) = entries(climinfer("inspect", "cmip", cwd=tmp_path))
+    runs = open_dataset("d", Dataset(**entry), tmp_path)
+    assert [(run.model, run.member, len(run.time)) for run in runs] == [
+        (*name, 48) for name in names
+    ]
+
+
+def test_oddities_are_told_and_bad_files_refused(tmp_path):
+    write_field(tmp_path / "celsius.nc", field() - 273)
+    (tmp_path / "cut.nc").write_bytes((tmp_path / "celsius.nc").read_bytes()[:3000])
+    (tmp_path / "t.csv").write_text("year,t\n1990,1.5\n1991,-999\n1993,2\n")
+    done = climinfer("inspect", "celsius.nc", "cut.nc", "t.csv", cwd=tmp_path, check=False)
+    assert done.returncode == 1
+    assert "cut.nc: the file is truncated" in done.stdout
+    assert "absent between 1991 and 1993" in done.stdout
+    assert any("odd:" in line and "celsius.nc" in line for line in done.stdout.splitlines())
+    (table,) = (entry for entry in entries(done) if entry["files"] == "t.csv")
+    np.testing.assert_array_equal(
+        open_dataset("d", Dataset(**table), tmp_path)[0].load().ravel(), [1.5, np.nan, 2]
+    )

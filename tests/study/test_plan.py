@@ -1,0 +1,50 @@
+from pathlib import Path
+
+import pytest
+
+from climinfer.study import plan as planning
+from climinfer.study.plan import Plan
+from climinfer.study.schema import Study
+
+
+@pytest.fixture
+def stages(tmp_path):
+    for name in ("A_r1", "A_r2", "B_r1"):
+        (tmp_path / f"{name}.nc").write_text("the plan never opens a file")
+
+    def planned(*preparations):
+        analyses = {
+            f"a{k}": {"method": "describe", "dataset": "d", "prepare": p}
+            for k, p in enumerate(preparations)
+        }
+        study = Study(datasets={"d": {"files": "{model}_{member}.nc"}}, analyses=analyses)
+        plan = Plan(study, tmp_path / "study.yaml", tmp_path / "out")
+        paths = {
+            path
+            for job in (*plan.stages.values(), *plan.analyses.values())
+            for path in job.inputs.get("data", [])
+        }
+        return sorted(Path(path).name.partition(".")[0] for path in paths)
+
+    return planned
+
+
+def test_only_the_stages_asked_for_make_jobs(stages):
+    assert stages({}) == ["read"]
+    assert stages({"space": "mean", "anomaly": True}) == ["anomaly", "read", "space"]
+
+
+def test_analyses_share_the_stages_that_they_have_in_common(stages):
+    common = {"time": {"over": "year"}, "regrid": {"resolution": 5}}
+    assert stages(common | {"region": "NEU"}, common | {"region": "SEU"}) == [
+        "read",
+        "region",
+        "region",
+        "regrid",
+        "time",
+    ]
+
+
+def test_a_large_dataset_is_split_by_model(stages, monkeypatch):
+    monkeypatch.setattr(planning, "SPLIT_BYTES", 10)
+    assert stages({"space": "mean"}) == ["read", "read", "space", "space"]

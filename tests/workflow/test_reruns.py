@@ -1,0 +1,78 @@
+"""What is redone after a change, in a copy of the project whose code can be edited."""
+
+import os
+import shutil
+
+import pytest
+
+from synthetic import field, write_field
+from workflow_runner import ROOT, climinfer, planned, summary
+
+STUDY = """\
+datasets:
+  runs: {files: "{model}.nc"}
+analyses:
+  north: {method: describe, dataset: runs, prepare: {time: {over: year}, region: {lat: [0, 90]}}}
+  whole: {method: describe, dataset: runs, prepare: {time: {over: year}}}
+"""
+ANALYSIS = {"describe_means": 1, "describe_tables": 1, "describe_figures": 1, "report": 1}
+
+
+@pytest.fixture(scope="module")
+def home(tmp_path_factory):
+    home = tmp_path_factory.mktemp("a földer")
+    for name in ("src", "rules", "scripts", "envs", "config"):
+        shutil.copytree(ROOT / name, home / "project" / name)
+    shutil.copy(ROOT / "Snakefile", home / "project")
+    write_field(home / "A.nc", field())
+    (home / "study.yaml").write_text(STUDY)
+    climinfer("run", "study.yaml", cwd=home, root=home / "project")
+    return home
+
+
+@pytest.fixture
+def after(home):
+    """The jobs that an edit calls for. The edit is then undone."""
+
+    def jobs(name, old, new):
+        path = home / name
+        text, status = path.read_text(), path.stat()
+        assert old in text
+        path.write_text(text.replace(old, new, 1))
+        try:
+            counts = planned("study.yaml", cwd=home, root=home / "project")
+        finally:
+            path.write_text(text)
+            os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
+        del counts["stamp"]
+        return counts
+
+    return jobs
+
+
+def test_a_comment_changes_nothing(after):
+    assert after("study.yaml", "analyses:", "# why\nanalyses:") == {}
+
+
+def test_a_changed_analysis_reruns_from_the_changed_stage(after):
+    assert after("study.yaml", "[0, 90]", "[10, 90]") == ANALYSIS | {"region": 1}
+
+
+def test_a_title_reruns_the_report(after):
+    assert after("study.yaml", "whole: {", "whole: {title: All, ") == {"report": 1}
+
+
+def test_changed_code_reruns_what_imports_it(after):
+    library = "project/src/climinfer"
+    assert after(f"{library}/prepare/region.py", "1e-6", "1e-5") == ANALYSIS | {"region": 1}
+    assert after(f"{library}/plots/style.py", "160", "200") == {"describe_figures": 2, "report": 1}
+    assert after(f"{library}/methods/compare/null.py", "2**16", "2**15") == {}
+
+
+def test_an_input_replaced_by_an_older_file_leaves_no_stale_result(home):
+    before = float(summary(home / "results/study/whole")["all", "mean"]["estimate"])
+    os.utime(write_field(home / "A.nc", field() + 2), (1e9, 1e9))
+    climinfer("run", "study.yaml", cwd=home, root=home / "project")
+    assert float(summary(home / "results/study/whole")["all", "mean"]["estimate"]) == pytest.approx(
+        before + 2
+    )
