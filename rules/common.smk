@@ -1,5 +1,6 @@
 """Loads the study, plans its jobs, and defines what the rules share."""
 
+import os
 import re
 import sys
 import time
@@ -16,6 +17,10 @@ from climinfer.study.plan import Plan
 
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
 STARTED = time.time()
+
+# Jobs stream blocks of one size. Without these, glibc hands each back to the system to be zeroed.
+os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(2**25))
+os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(2**27))
 
 
 def planned():

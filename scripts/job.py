@@ -1,5 +1,7 @@
 """What every script shares: the library's location, logging, and its rule's inputs and outputs."""
 
+import atexit
+import gc
 import sys
 import traceback
 from collections.abc import Callable
@@ -13,7 +15,10 @@ _LIBRARY = str(_ROOT / "src" if (_ROOT / "src").is_dir() else _ROOT.parents[1])
 if _LIBRARY not in sys.path:
     sys.path.insert(0, _LIBRARY)
 
-from climinfer.core.errors import InputError
+from climinfer.core.errors import InputError  # noqa: E402
+
+# Collecting the libraries' objects at exit would take as long as many jobs do.
+atexit.register(gc.freeze)
 
 
 class Job:

@@ -89,7 +89,8 @@ def _inspect(files: list[str]) -> int:
     from climinfer.inspection.text import inspection_text
 
     text, readable = inspection_text(files)
-    print(text)
+    encoding = sys.stdout.encoding
+    print(text.encode(encoding, "backslashreplace").decode(encoding))
     return 0 if readable else 1
 
 

@@ -3,7 +3,7 @@ from ruamel.yaml import YAML
 
 from climinfer.io.dataset import open_dataset
 from climinfer.io.settings import Dataset
-from synthetic import field, write_field
+from synthetic import LON, field, write_field
 from workflow_runner import climinfer
 
 
@@ -38,3 +38,14 @@ def test_oddities_are_told_and_bad_files_refused(tmp_path):
     np.testing.assert_array_equal(
         open_dataset("d", Dataset(**table), tmp_path)[0].load().ravel(), [1.5, np.nan, 2]
     )
+
+
+def test_files_that_no_pattern_fits_are_joined_by_folder(tmp_path):
+    for folder, shift in (("one/v1", 0), ("two/v2", 7)):
+        for year in (2000, 2002):
+            lon = ("lon", LON + shift, {"units": "degrees_east"})
+            write_field(tmp_path / f"{folder}/{year}.nc", field(), year, lon=lon)
+    (tmp_path / "one/v1/2000.nc").with_name("other.nc").write_text("not asked for")
+    done = climinfer("inspect", "*/*/2*.nc", cwd=tmp_path)
+    runs = [run for entry in entries(done) for run in open_dataset("d", Dataset(**entry), tmp_path)]
+    assert [len(run.time) for run in runs] == [48, 48]

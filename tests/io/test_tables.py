@@ -53,10 +53,12 @@ FORMS = {
     "comments": "# a, b\n" + CLEAN.replace("3\n", "3\n# 1,2,3\n\n"),
     "commented header": "# made up\n# " + CLEAN,
     "units row": CLEAN.replace("süd\n", "süd\n,K,K\n"),
+    "dashes for units": CLEAN.replace("süd\n", "süd\n,-,-\n"),
     "footer": CLEAN + "\nSource: nobody\n",
     "trailing separators": CLEAN.replace("\n", ",\n"),
     "repeated header": CLEAN.replace("3\n", "3\ntime,north,süd\n"),
-    "r row names": '"time" "north" "süd"\n"1" "1999-11" 1.5 -0.25\n"2" "1999-12" NA 3\n"3" "2000-01" 1200.5 4.125',
+    "r row names": '"time" "north" "süd"\n"1" "1999-11" 1.5 -0.25\n'
+    '"2" "1999-12" NA 3\n"3" "2000-01" 1200.5 4.125',
     "pandas index": CLEAN.replace("time", ""),
     "empty cell": CLEAN.replace("NA", ""),
     "stated sentinel": "# Missing value: -999\n" + CLEAN.replace("NA", "-999.0"),
@@ -72,7 +74,8 @@ FORMS = {
     "british dates": dated("15/11/1999", "15/12/1999", "15/01/2000"),
     "year and month": dated("1999,11", "1999,Dec", "2000,1").replace("time", "Year,Month"),
     "time across": "region,1999-11,1999-12,2000-01\nnorth,1.5,NA,1200.5\nsüd,-0.25,3,4.125\n",
-    "long": "date,region,t\n1999-11,north,1.5\n1999-11,süd,-0.25\n1999-12,süd,3\n2000-01,north,1200.5\n2000-01,süd,4.125",
+    "long": "date,region,t\n1999-11,north,1.5\n1999-11,süd,-0.25\n"
+    "1999-12,süd,3\n2000-01,north,1200.5\n2000-01,süd,4.125",
 }
 
 
@@ -90,6 +93,7 @@ REFUSED = {
     "cut archive": (gzip.compress(CLEAN.encode())[:-9], "damaged"),
     "no header": (CLEAN.partition("\n")[2], "add a header"),
     "word": (CLEAN.replace("1.5", "warm"), "line 2, column 'north': 'warm' is not a number"),
+    "brackets": ("year,x,y\n1999,1,(2.5)\n2000,3,(4)", "line 2, column 'y'"),
     "truncated": (CLEAN[:-9], "line 4 has 2 fields.*truncated"),
     "extra field": (CLEAN.replace("NA", "1,5"), "line 3 has 4 fields"),
     "sentinel": (CLEAN.replace("NA", "-9999"), "-9999 looks like a code"),

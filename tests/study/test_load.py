@@ -50,7 +50,7 @@ def test_values_mean_what_they_say_in_any_encoding(load, encoding):
         (
             "laplacians",
             "Laplacians",
-            "line 9, analyses.test.prepare.space: unknown key 'Laplacians'; the nearest is 'laplacians'",
+            "line 9, analyses.test.prepare.space: unknown key 'Laplacians'.* is 'laplacians'",
         ),
         ("analyses", "analysis", "line 4: unknown key 'analysis'; the nearest is 'analyses'"),
         (

@@ -16,8 +16,14 @@ datasets:
   control: {files: control.nc}
   stations: {files: stations.nc}
 analyses:
-  masked: {method: describe, dataset: model, prepare: {mask: {like: observed}, space: mean, anomaly: [2000, 2000]}}
-  drift: {method: describe, dataset: model, prepare: {time: {over: year}, mask: common, detrend: {control: control}}}
+  masked:
+    method: describe
+    dataset: model
+    prepare: {mask: {like: observed}, space: mean, anomaly: [2000, 2000]}
+  drift:
+    method: describe
+    dataset: model
+    prepare: {time: {over: year}, mask: common, detrend: {control: control}}
   points: {method: describe, dataset: model, prepare: {regrid: {to: stations}}}
 """
 

@@ -41,18 +41,31 @@ def survey_files(arguments: Sequence[str]) -> list[Survey]:
             run = one.runs[0]
             content = "" if run.space.is_located else run.space.names
             kind = (run.variable, run.time.frequency, content, path_tokens(path)[1::2])
-            groups[repr((*kind, one.entry | {"files": ""}))].append(one)
-    for group in groups.values():
-        paths = [one.paths[0] for one in group]
-        entry = group[0].entry | {"files": guess_pattern(paths, _stated_models(paths))}
-        if is_netcdf(paths[0]):
-            entry["variable"] = group[0].runs[0].variable
-        together = _survey(entry, paths)
-        together.choices = [*group[0].choices, *together.choices]
-        if together.refusal:
-            group[0].choices.append(f"files are listed apart, since {together.refusal}")
-        surveys += group if together.refusal else [together]
-    return surveys
+            # Files may spell one level differently, so only what is selected along counts.
+            keys = one.entry | {"files": "", "select": list(one.entry.get("select", []))}
+            groups[repr((*kind, keys))].append(one)
+    return surveys + [survey for group in groups.values() for survey in _together(group)]
+
+
+def _together(group: list[Survey]) -> list[Survey]:
+    """One entry for all the files if they can be read so, or else one per folder or file."""
+    paths = [one.paths[0] for one in group]
+    entry = group[0].entry | {"files": guess_pattern(paths, _stated_models(paths))}
+    if is_netcdf(paths[0]):
+        entry["variable"] = group[0].runs[0].variable
+    together = _survey(entry, paths)
+    together.choices = [*group[0].choices, *together.choices]
+    if not together.refusal:
+        return [together]
+    if len(group) == 1:
+        return group
+    parts: dict[Path, list[Survey]] = defaultdict(list)
+    one_folder = len({Path(path).parent for path in paths}) == 1
+    for one, path in zip(group, map(Path, paths), strict=True):
+        parts[path if one_folder else path.parent].append(one)
+    apart = [survey for part in parts.values() for survey in _together(part)]
+    apart[0].choices.append(f"files are listed apart, since {together.refusal}")
+    return apart
 
 
 def _paths(arguments: Sequence[str]) -> list[str]:

@@ -36,7 +36,9 @@ def inspection_text(arguments: Sequence[str]) -> tuple[str, bool]:
         ]
         lines += [*(f"  {line}" for line in _description(survey)), ""]
     text = io.StringIO()
-    text.writelines(f"# {' '.join(line.splitlines())}".rstrip() + "\n" for line in lines)
+    here = f" {Path.cwd()}/"
+    for line in lines:
+        text.write(f"# {' '.join(line.splitlines())}".replace(here, " ").rstrip() + "\n")
     if entries:
         text.write("# Paths are relative to the study file; these suit one in this folder.\n")
         yaml = YAML()

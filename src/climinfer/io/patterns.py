@@ -30,7 +30,7 @@ def find_files(pattern: str, base: Path, promised: Sequence[str] | None = None) 
     if promised is None:
         wildcards = re.sub(r"(\{model\}|\{member\})+", "?*", rest)
         wildcards = re.sub(r"(?<=[^/*])\*\*+|\*\*+(?=[^/])", "*", wildcards)
-        names = glob.glob(wildcards, root_dir=folder, recursive=True)
+        names = glob.glob(wildcards, root_dir=folder, recursive=True)  # noqa: PTH207
         names = [name for name in names if (folder / name).is_file()]
     else:
         names = [os.path.relpath(path, folder) for path in promised]

@@ -1,12 +1,13 @@
 """Which of the library's files a script runs, so that a rule can depend on them."""
 
-import ast
+import re
 from functools import cache
 from pathlib import Path
 
 import climinfer
 
 _SOURCE = Path(climinfer.__file__).resolve().parents[1]
+_IMPORT = re.compile(r"^ *(?:from (\S+) )?import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 def code_used_by(script: Path) -> list[str]:
@@ -22,12 +23,12 @@ def code_used_by(script: Path) -> list[str]:
 
 @cache
 def _imported(path: Path) -> list[Path]:
-    names = []
-    for node in ast.walk(ast.parse(path.read_bytes())):
-        if isinstance(node, ast.Import):
-            names += [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom):
-            names += [f"{node.module}.{alias.name}" for alias in node.names]
+    # Parsing every module properly would add half a second to each start of the workflow.
+    names = [
+        f"{module}.{name}" if module else name
+        for module, listed in _IMPORT.findall(path.read_text(encoding="utf-8"))
+        for name in re.findall(r"[\w.]+", listed)
+    ]
     files = set()
     for parts in (name.split(".") for name in names):
         if parts[0] != "climinfer" and path.parent.name != "scripts":

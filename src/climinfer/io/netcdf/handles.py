@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +10,19 @@ import netCDF4
 import numpy as np
 
 from climinfer.core.errors import InputError
+from climinfer.io.netcdf.chunks import Chunks, open_chunks
 
 _MOST_OPEN = 2
-_open: dict[str, netCDF4.Dataset] = {}
+
+
+class _Handle(ExitStack):
+    def __init__(self, path: str) -> None:
+        super().__init__()
+        self.file = self.enter_context(_checked(path))
+        self.chunks: dict[str, Chunks | None] = {}
+
+
+_open: dict[str, _Handle] = {}
 _keepers = 0
 
 
@@ -44,13 +54,24 @@ def keeping_open() -> Iterator[None]:
 def opened(path: str) -> Iterator[netCDF4.Dataset]:
     """The file, giving its numbers as they are stored."""
     with keeping_open():
-        _open[path] = _open.pop(path) if path in _open else _checked(path)
+        _open[path] = _open.pop(path) if path in _open else _Handle(path)
         if len(_open) > _MOST_OPEN:
             _open.pop(next(iter(_open))).close()
         try:
-            yield _open[path]
+            yield _open[path].file
         except (OSError, RuntimeError) as error:
             raise InputError(f"the file is damaged ({error}); fetch it again") from error
+
+
+def stored_box(path: str, name: str, time_dim: str | None, box: list[slice]) -> Any:
+    """A box of a variable's numbers as they are stored. The file must be `opened`."""
+    handle = _open[path]
+    variable = handle.file.variables[name]
+    if name not in handle.chunks:
+        handle.chunks[name] = open_chunks(path, variable, time_dim, handle)
+    chunks = handle.chunks[name]
+    values = chunks.read(box) if chunks else None
+    return np.asarray(variable[tuple(box)]) if values is None else values
 
 
 def attribute(owner: Any, name: str) -> str:

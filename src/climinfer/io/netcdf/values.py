@@ -10,7 +10,7 @@ import numpy as np
 from climinfer.core import limits
 from climinfer.core.arrays import Floats, Ints, consecutive, ratio
 from climinfer.core.errors import concerning
-from climinfer.io.netcdf.handles import attribute, opened
+from climinfer.io.netcdf.handles import attribute, opened, stored_box
 
 _UNDECLARED_FILLS = (1e20, -1e20, 1e30, -1e30, 1e36, -1e34, -9e33, 9.96921e36, -9.96921e36)
 """Customary fill values, which are missing whether or not the file says so."""
@@ -147,11 +147,10 @@ class Source:
 
     def _block(self, variable: Any, steps: slice, window: dict[str, slice]) -> Floats:
         ranges = ({self.time_dim: steps} if self.time_dim else {}) | window
-        key = tuple(
-            ranges[dim] if dim in ranges else self.fixed[dim] for dim in variable.dimensions
-        )
-        present = [dim for dim in variable.dimensions if dim in ranges]
-        raw = np.asarray(variable[key]).transpose([present.index(dim) for dim in ranges])
+        entries = {dim: slice(entry, entry + 1) for dim, entry in self.fixed.items()} | ranges
+        dims = variable.dimensions
+        raw = stored_box(self.path, self.variable, self.time_dim, [entries[dim] for dim in dims])
+        raw = np.moveaxis(raw, [dims.index(dim) for dim in ranges], range(len(ranges)))
         values = unpacked(variable, raw, self.missing)
         count = steps.stop - steps.start
         for dim, weights in self.layer.items():

@@ -16,7 +16,7 @@ from climinfer.io.tables.cells import is_missing, is_time_name, is_value
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _RULE = re.compile(r"[-=_+|\s]*[-=_]{3}[-=_+|\s]*")
-_BLANK = re.compile(r"[\s,;\"]*")
+_BLANK = re.compile(r"[\s,;\"]*|[ \"-]*[,;\t][\s,;\"-]*")
 _COMMENT = re.compile(r"\s*\"?(#(?!N/A)|%)")
 
 

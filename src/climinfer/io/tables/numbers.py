@@ -26,7 +26,8 @@ _STATED = re.compile(
 def is_numeric(column: list[str]) -> bool:
     """Whether half the filled cells are numbers. A stray word is then an error, not a label."""
     filled = [cell for cell in column if not is_missing(cell)]
-    return 2 * sum(map(is_number, filled)) >= max(len(filled), 1)
+    # Negatives written as (1.5) or 1.5- are refused too, and must not pass for text.
+    return 2 * sum(is_number(cell.strip("()-")) for cell in filled) >= max(len(filled), 1)
 
 
 def decimal_mark(table: Table, columns: Iterable[int], remarks: Remarks) -> str:
