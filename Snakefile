@@ -21,8 +21,7 @@ include: "rules/demo.smk"
 include: "rules/read.smk"
 include: "rules/prepare.smk"
 include: "rules/stamp.smk"
-include: "rules/compare.smk"
-include: "rules/describe.smk"
+include: "rules/methods.smk"
 include: "rules/report.smk"
 
 

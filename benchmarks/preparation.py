@@ -74,7 +74,7 @@ def _planned(scratch: Path) -> tuple[Plan, str]:
     """The plan, and the work file of the regridded means."""
     study = scratch / "study.yaml"
     plan = Plan(load_study(study), study, scratch.resolve() / "out")
-    return plan, plan.analyses["means"].inputs["data"][0]
+    return plan, plan.analyses["means"].inputs["data_0"][0]
 
 
 def _workflow(scratch: Path) -> Cost:
@@ -95,6 +95,8 @@ def _jobs(scratch: Path) -> float:
             "output": [str(plan.work / f"{stage}.{name}.nc")],
             "params": {"job": job.settings},
             "log": ["job.log"],
+            "wildcards": {},
+            "threads": 1,
         }
         code = (
             f"import sys, types; sys.path.insert(0, {str(SCRIPTS)!r})\n"

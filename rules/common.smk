@@ -1,5 +1,6 @@
 """Loads the study, plans its jobs, and defines what the rules share."""
 
+import math
 import os
 import re
 import sys
@@ -14,8 +15,10 @@ from climinfer.core.errors import InputError
 from climinfer.study.imports import code_used_by
 from climinfer.study.load import load_study
 from climinfer.study.plan import Plan
+from climinfer.study.schema import METHODS
 
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
+MOST_THREADS = 8
 STARTED = time.time()
 
 # Jobs stream blocks of one size. Without these, glibc hands each back to the system to be zeroed.
@@ -43,14 +46,14 @@ except InputError as error:
 
 RESULTS = [
     plan.output / name / file
-    for name in plan.analyses
-    for file in ("results.nc", "summary.csv", "findings.json", "figures")
+    for name, analysis in plan.study.analyses.items()
+    for file in ("results.nc", "summary.csv", "findings.json", "figures", *analysis.tables)
 ]
 
 
-def code(script):
+def code(script, *modules):
     """Snakemake does not follow imports, so each rule takes the code that it runs as input."""
-    return code_used_by(ROOT / "scripts" / script)
+    return code_used_by(ROOT / "scripts" / script, *modules)
 
 
 def stage_inputs(wildcards):
@@ -69,14 +72,34 @@ def analysis_settings(wildcards):
     return plan.analyses[wildcards.analysis].settings
 
 
+def replicate_shares(wildcards):
+    count = plan.study.analyses[wildcards.analysis].job_count()
+    names = (f"replicates.{wildcards.analysis}.{share}.nc" for share in range(count))
+    return [plan.work / name for name in names if count > 1]
+
+
 def analyses_using(method):
-    """A wildcard constraint. No analysis is called `_`, which stands in where there is none."""
-    return "|".join(re.escape(name) for name in plan.using(method)) or "_"
+    return "|".join(re.escape(name) for name in plan.using(method))
 
 
-def growing(amount):
-    """A request for memory or time that doubles with each retry."""
-    return lambda wildcards, attempt: amount * 2 ** (attempt - 1)
+def gigabytes_behind(wildcards):
+    """The size of the user's files behind a job. Its own input may be only an index of them."""
+    job = plan.stages.get(wildcards.get("job")) or plan.analyses.get(wildcards.get("analysis"))
+    return job.source_bytes / 1e9 if job else 0
+
+
+def memory(least_mb):
+    """Jobs stream, so their need grows slowly with the input. It doubles with each retry."""
+    return lambda wildcards, attempt: round(
+        (least_mb + 500 * math.log2(1 + gigabytes_behind(wildcards))) * 2 ** (attempt - 1)
+    )
+
+
+def minutes(least):
+    """Time for a file system that gives 10 MB a second. It doubles with each retry."""
+    return lambda wildcards, attempt: round(
+        (least + 1.7 * gigabytes_behind(wildcards)) * 2 ** (attempt - 1)
+    )
 
 
 def failures():

@@ -10,10 +10,11 @@ rule demo_archive:
         job=lambda wildcards: {"folder": str(plan.demo)},
     message:
         "Writing the synthetic archive"
+    localrule: True
     threads: 1
     resources:
-        mem_mb=growing(1000),
-        runtime=growing(10),
+        mem_mb=memory(1000),
+        runtime=minutes(10),
     conda:
         ENVIRONMENT
     script:

@@ -13,8 +13,8 @@ rule aggregate_time:
         "Aggregating in time ({wildcards.job})"
     threads: 1
     resources:
-        mem_mb=growing(2000),
-        runtime=growing(240),
+        mem_mb=memory(1000),
+        runtime=minutes(15),
     conda:
         ENVIRONMENT
     script:
@@ -36,8 +36,8 @@ rule regrid:
         "Regridding ({wildcards.job})"
     threads: 1
     resources:
-        mem_mb=growing(4000),
-        runtime=growing(240),
+        mem_mb=memory(2000),
+        runtime=minutes(15),
     conda:
         ENVIRONMENT
     script:
@@ -59,8 +59,8 @@ rule region:
         "Cutting the region ({wildcards.job})"
     threads: 1
     resources:
-        mem_mb=growing(2000),
-        runtime=growing(30),
+        mem_mb=memory(1000),
+        runtime=minutes(15),
     conda:
         ENVIRONMENT
     script:
@@ -82,8 +82,8 @@ rule common_mask:
         "Finding the common cells ({wildcards.job})"
     threads: 1
     resources:
-        mem_mb=growing(2000),
-        runtime=growing(240),
+        mem_mb=memory(1000),
+        runtime=minutes(15),
     conda:
         ENVIRONMENT
     script:
@@ -105,8 +105,8 @@ rule apply_mask:
         "Masking ({wildcards.job})"
     threads: 1
     resources:
-        mem_mb=growing(2000),
-        runtime=growing(240),
+        mem_mb=memory(1000),
+        runtime=minutes(15),
     conda:
         ENVIRONMENT
     script:
@@ -128,8 +128,8 @@ rule laplacian_basis:
         "Computing the Laplacian basis ({wildcards.job})"
     threads: 1
     resources:
-        mem_mb=growing(2000),
-        runtime=growing(30),
+        mem_mb=memory(1000),
+        runtime=minutes(15),
     conda:
         ENVIRONMENT
     script:
@@ -151,8 +151,8 @@ rule aggregate_space:
         "Aggregating in space ({wildcards.job})"
     threads: 1
     resources:
-        mem_mb=growing(2000),
-        runtime=growing(240),
+        mem_mb=memory(1000),
+        runtime=minutes(15),
     conda:
         ENVIRONMENT
     script:
@@ -174,8 +174,8 @@ rule anomaly:
         "Taking anomalies ({wildcards.job})"
     threads: 1
     resources:
-        mem_mb=growing(4000),
-        runtime=growing(120),
+        mem_mb=memory(2000),
+        runtime=minutes(15),
     conda:
         ENVIRONMENT
     script:
@@ -197,8 +197,8 @@ rule detrend:
         "Detrending ({wildcards.job})"
     threads: 1
     resources:
-        mem_mb=growing(4000),
-        runtime=growing(120),
+        mem_mb=memory(2000),
+        runtime=minutes(15),
     conda:
         ENVIRONMENT
     script:

@@ -13,8 +13,8 @@ rule read:
         "Reading ({wildcards.job})"
     threads: 1
     resources:
-        mem_mb=growing(4000),
-        runtime=growing(60),
+        mem_mb=memory(2000),
+        runtime=minutes(15),
     conda:
         ENVIRONMENT
     script:

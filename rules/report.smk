@@ -16,10 +16,11 @@ rule report:
         job=lambda wildcards: plan.report.settings,
     message:
         "Writing the report"
+    localrule: True
     threads: 1
     resources:
-        mem_mb=growing(2000),
-        runtime=growing(10),
+        mem_mb=memory(1000),
+        runtime=minutes(10),
     conda:
         ENVIRONMENT
     script:

@@ -9,8 +9,8 @@ from climinfer.prepare.space import aggregate_space
 
 def main(job: Job) -> None:
     stage, settings = Stage(job), Reduction(**job.settings)
-    basis = stage.patterns("basis")
-    stage.write([aggregate_space(one, settings, basis) for one in stage.runs("data")])
+    stage.record("outline")
+    stage.write(*aggregate_space(stage.runs("data"), settings, stage.patterns("basis")))
 
 
 if __name__ == "__main__":

@@ -29,8 +29,8 @@ def test_a_layer_imports_only_those_before_it(layer):
 
 
 def test_methods_do_not_import_each_other():
-    methods = {path.parent.name for path in LIBRARY.glob("methods/*/__init__.py")}
-    for method in methods:
+    methods = {path.parent.name for path in LIBRARY.glob("methods/*/analysis.py")}
+    for method in (*methods, "shared"):
         for path in (LIBRARY / "methods" / method).rglob("*.py"):
             used = {name[2] for name in imports(path) if name[:2] == ["climinfer", "methods"]}
             assert used & methods <= {method}, path

@@ -118,7 +118,7 @@ def test_runs_of_a_directory_tree(tree):
     ("pattern", "settings", "message"),
     [
         ("CMIP6/*.nc", {}, "no file matches .*holds CMIP"),
-        ("*/{source}/**/*.nc", {}, "neither {model} nor {member}"),
+        ("*/{source}/**/*.nc", {}, "none of {model}, {member}"),
         ("*/{model}/r1/**/*.nc", {"exclude": "B1"}, "names 'B1'; the nearest is 'B-1'"),
     ],
 )

@@ -6,12 +6,13 @@ import numpy as np
 import pytest
 
 from climinfer.io.grids import Space
-from climinfer.methods.compare.analysis import compare
+from climinfer.methods.compare import analysis as compare
 from climinfer.methods.compare.settings import Compare
-from climinfer.methods.describe.analysis import describe
+from climinfer.methods.describe import analysis as describe
 from climinfer.methods.describe.settings import Describe
-from climinfer.plots.compare.gallery import compare_plots
-from climinfer.plots.describe import describe_plots
+from climinfer.methods.shared.context import Context
+from climinfer.plots.compare import plots as compare_plots
+from climinfer.plots.describe import plots as describe_plots
 from climinfer.plots.style import save_plots
 from climinfer.prepare.laplacian import laplacian_basis
 from climinfer.prepare.space import project
@@ -53,14 +54,16 @@ def test_compare_on_a_rotated_grid(tmp_path, components, settings, expected):
         )
         for k, name in enumerate("ab")
     ]
-    results = compare(
-        runs, Compare(method="compare", reference="a", candidates="b", **settings), basis
+    results = compare.analyse(
+        runs,
+        Compare(method="compare", reference="a", candidates="b", **settings),
+        Context(patterns=basis),
     )
     assert drawn(compare_plots(results), tmp_path) >= expected
 
 
 def test_describe_on_a_rotated_grid(tmp_path):
-    results = describe(
-        [monthly_run([GRID.lat] * 3, GRID)], Describe(method="describe", dataset="data")
+    results = describe.analyse(
+        [monthly_run([GRID.lat] * 3, GRID)], Describe(method="describe", dataset="data"), Context()
     )
     assert drawn(describe_plots(results), tmp_path) == {"series", "map"}

@@ -23,6 +23,10 @@ def cut(grid, region):
     ].space
 
 
+def reduced(run, settings):
+    return aggregate_space([run], settings)[0][0]
+
+
 def box_area(south, north, width):
     return np.radians(width) * (np.sin(np.radians(north)) - np.sin(np.radians(south)))
 
@@ -141,8 +145,8 @@ def test_an_empty_region_says_where_the_data_are():
 def test_area_means_weigh_by_the_fraction_inside_and_the_valid_area():
     run = monthly_run([[1, 2, 3, 5], [1, 2, 3, np.nan]], regular_grid((180, 90)))
     (run,) = cut_region([run], Region(lon=(-30, 90)))
-    assert_allclose(aggregate_space(run, Reduction()).load().ravel(), [2, 1])
-    assert_allclose(aggregate_space(run, Reduction(min_coverage=0.8)).load().ravel(), [2, np.nan])
+    assert_allclose(reduced(run, Reduction()).load().ravel(), [2, 1])
+    assert_allclose(reduced(run, Reduction(min_coverage=0.8)).load().ravel(), [2, np.nan])
     assert (
         cut_region(
             [monthly_run([[1, 2, 3, 5]], regular_grid((180, 90)))],
@@ -154,7 +158,7 @@ def test_area_means_weigh_by_the_fraction_inside_and_the_valid_area():
 
 @pytest.mark.parametrize("grid", [regular_grid(1), GRIDS[1]], ids=str)
 def test_zonal_means_of_the_sine_of_latitude(grid):
-    run = aggregate_space(
+    run = reduced(
         monthly_run([np.sin(np.radians(grid.lat))], grid), Reduction(zonal=[90, 30, 0, -90])
     )
     assert run.space.names == ["90S-0", "0-30N", "30N-90N"]
@@ -163,4 +167,13 @@ def test_zonal_means_of_the_sine_of_latitude(grid):
 
 def test_spatial_steps_pass_over_tables():
     table = monthly_run([[1, 2]])
-    assert aggregate_space(cut_region([table], Region(name="NEU"))[0], Reduction()) is table
+    assert reduced(cut_region([table], Region(name="NEU"))[0], Reduction()) is table
+
+
+def test_several_regions_in_one_pass_equal_each_on_its_own():
+    run = monthly_run([np.random.default_rng(0).normal(size=GRIDS[0].size)], GRIDS[0])
+    regions = {"alps": Region(name="AL"), "dry": Region(name="NEU", surface="land")}
+    together = reduced(run, Reduction(regions=regions))
+    apart = [reduced(cut_region([run], r)[0], Reduction()).load().item() for r in regions.values()]
+    assert together.space.names == ["alps", "dry"]
+    assert_allclose(together.load()[0], apart)

@@ -22,7 +22,7 @@ def stages(tmp_path):
         paths = {
             path
             for job in (*plan.stages.values(), *plan.analyses.values())
-            for path in job.inputs.get("data", [])
+            for path in job.inputs.get("data", job.inputs.get("data_0", []))
         }
         return sorted(Path(path).name.partition(".")[0] for path in paths)
 

@@ -15,7 +15,7 @@ analyses:
   north: {method: describe, dataset: runs, prepare: {time: {over: year}, region: {lat: [0, 90]}}}
   whole: {method: describe, dataset: runs, prepare: {time: {over: year}}}
 """
-ANALYSIS = {"describe_means": 1, "describe_tables": 1, "describe_figures": 1, "report": 1}
+ANALYSIS = {"describe": 1, "describe_tables": 1, "describe_figures": 1, "report": 1}
 
 
 @pytest.fixture(scope="module")

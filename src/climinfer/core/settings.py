@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 from pydantic import (
@@ -10,6 +11,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    ValidationInfo,
     WithJsonSchema,
     model_validator,
 )
@@ -29,6 +31,7 @@ class Settings(BaseModel):
         coerce_numbers_to_str=True,
         use_attribute_docstrings=True,
         defer_build=True,
+        serialize_by_alias=True,
     )
 
     @classmethod
@@ -41,13 +44,11 @@ class Settings(BaseModel):
     def _known_keys(cls, value: Any) -> Any:
         value = cls.expand(value)
         if isinstance(value, dict):
-            unknown = [str(key) for key in value if key not in cls.model_fields]
+            known = [field.alias or name for name, field in cls.model_fields.items()]
+            unknown = [str(key) for key in value if key not in known]
             if unknown:
                 raise ValueError(
-                    "; ".join(
-                        f"unknown key '{key}'; {suggestion(key, cls.model_fields)}"
-                        for key in unknown
-                    )
+                    "; ".join(f"unknown key '{key}'; {suggestion(key, known)}" for key in unknown)
                 )
         return value
 
@@ -83,6 +84,20 @@ def _not_a_switch(value: Any) -> Any:
     return value
 
 
+class NamedFile(str):
+    """A path that came from a `FileName` key."""
+
+
+def _located(name: str, info: ValidationInfo) -> str:
+    """Paths are relative to the study file, whose folder is the context of validation."""
+    if not info.context:
+        return NamedFile(name)
+    path = info.context["folder"] / Path(name).expanduser()
+    if not path.is_file():
+        raise ValueError(f"there is no file {path}")
+    return NamedFile(path.parent.resolve() / path.name)
+
+
 class _OneOrMany:
     """Lets a single item stand for a list of one."""
 
@@ -101,6 +116,8 @@ Positive = Annotated[int, Field(ge=1), BeforeValidator(_not_a_switch)]
 Number = Annotated[float, BeforeValidator(_not_a_switch)]
 Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_not_a_switch)]
 Probability = Annotated[float, Field(gt=0, lt=1)]
+FileName = Annotated[str, AfterValidator(_located)]
+"""A file that a key names. It is an input of the jobs that get the key."""
 OneOrMany = Annotated[list[T], Field(min_length=1), _OneOrMany()]
 
 

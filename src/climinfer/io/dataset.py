@@ -18,6 +18,7 @@ from climinfer.io.patterns import Found, excluded_by
 from climinfer.io.piece import Piece
 from climinfer.io.run import Remarks, Run
 from climinfer.io.settings import Dataset
+from climinfer.io.tables.cells import is_missing
 from climinfer.io.tables.reader import read_table
 
 _SENTINELS = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -9.9999, -32768)
@@ -56,11 +57,20 @@ def _pieces(file: Found, settings: Dataset) -> list[Piece]:
             return f"{from_path}-{inside}"
         return from_path or inside
 
+    stated = {"institute": file.institute, "rcm": file.rcm, "scenario": settings.scenario or ""}
+    if settings.levels:
+        stated["layer_hpa"] = f"{abs(settings.levels[0] - settings.levels[1]):g}"
     return [
         replace(
             piece,
             model=label(file.model, "model", piece),
-            member=label(file.member, "member", piece),
+            # One member of a driving model can drive several regional ones.
+            member="-".join(filter(None, (file.rcm, label(file.member, "member", piece)))),
+            attributes={
+                key: value
+                for key, value in (*piece.attributes.items(), *stated.items())
+                if not is_missing(value)
+            },
         )
         for piece in pieces
     ]
@@ -145,7 +155,8 @@ def _run(name: str, parts: list[tuple[Piece, bool]], settings: Dataset) -> Run:
             )
         axes = time_axes(pieces, settings)
         time, values = joined(pieces, axes, settings, own)
-    first = min(zip(pieces, axes, strict=True), key=lambda pair: pair[1].slots.min())[0]
+    in_order = sorted(zip(pieces, axes, strict=True), key=lambda pair: pair[1].slots.min())
+    first = in_order[0][0]
 
     def said(kind: str) -> tuple[str, ...]:
         by_text = defaultdict(list)
@@ -168,6 +179,8 @@ def _run(name: str, parts: list[tuple[Piece, bool]], settings: Dataset) -> Run:
         settings.synthetic or any(piece.synthetic for piece in pieces),
         said("notes"),
         said("warnings"),
+        # The scenario is that of the last file.
+        {key: value for piece, _ in in_order for key, value in piece.attributes.items()},
     )
 
 

@@ -102,6 +102,8 @@ class Components:
     """The `column`, `region` and `season` of each component, where a table has them."""
     amplitudes: bool = False
     """Whether all but the first are amplitudes of patterns with zero mean."""
+    shares: tuple[float, ...] = ()
+    """The share of the area that each stands for, where they are means over parts of a field."""
 
     @property
     def size(self) -> int:

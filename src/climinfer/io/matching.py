@@ -16,6 +16,11 @@ USUAL_LABELS = {
     "region": ("region", "station", "site"),
     "season": ("season",),
 }
+USUAL_ATTRIBUTES = {
+    "institute": ("institute", "institution_id", "institute_id"),
+    "scenario": ("scenario", "em.scn", "experiment_id", "experiment"),
+    "rcm": ("rcm",),
+}
 
 
 def folded(name: str) -> str:

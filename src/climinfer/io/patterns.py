@@ -11,12 +11,15 @@ from climinfer.core.errors import InputError, listing
 
 _TOKEN = re.compile(r"(\{[^{}/]*\}|\*\*/|\*+|\?|\[[^\]/]+\])")
 _WILDCARDS = {"**/": "(?:[^/]+/)*", "*": "[^/]*", "?": "[^/]"}
+_FIELDS = ("{model}", "{member}", "{institute}", "{rcm}")
 
 
 class Found(NamedTuple):
     path: str
     model: str = ""
     member: str = ""
+    institute: str = ""
+    rcm: str = ""
     continuation: bool = False
 
 
@@ -28,18 +31,14 @@ def find_files(pattern: str, base: Path, promised: Sequence[str] | None = None) 
     folder, rest = _split(pattern, base)
     expression = _expression(rest)
     if promised is None:
-        wildcards = re.sub(r"(\{model\}|\{member\})+", "?*", rest)
+        wildcards = re.sub(r"(\{\w+\})+", "?*", rest)
         wildcards = re.sub(r"(?<=[^/*])\*\*+|\*\*+(?=[^/])", "*", wildcards)
         names = glob.glob(wildcards, root_dir=folder, recursive=True)  # noqa: PTH207
         names = [name for name in names if (folder / name).is_file()]
     else:
         names = [os.path.relpath(path, folder) for path in promised]
     found = [
-        Found(
-            str(folder / name),
-            match.groupdict().get("model", ""),
-            match.groupdict().get("member", ""),
-        )
+        Found(str(folder / name), **match.groupdict())  # type: ignore[arg-type]
         for name in sorted(names, key=natural_order)
         if (match := expression.fullmatch(name)) and not Path(name).name.startswith("._")
     ]
@@ -80,13 +79,13 @@ def _expression(pattern: str) -> re.Pattern[str]:
     for i, piece in enumerate(_TOKEN.split(pattern)):
         if i % 2 == 0:
             pieces.append(re.escape(piece))
-        elif piece in ("{model}", "{member}"):
+        elif piece in _FIELDS:
             name = piece[1:-1]
             pieces.append(f"(?P={name})" if name in seen else f"(?P<{name}>[^/]+?)")
             seen.add(name)
         elif piece.startswith("{"):
             raise InputError(
-                f"'{piece}' in {pattern} is neither {{model}} nor {{member}}; "
+                f"'{piece}' in {pattern} is none of {listing(_FIELDS)}; "
                 "use * for other parts of a name"
             )
         elif piece.startswith("["):

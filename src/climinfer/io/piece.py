@@ -1,6 +1,6 @@
 """What a reader finds in one file for one run."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -29,6 +29,7 @@ class Piece:
     model: str = ""
     member: str = ""
     synthetic: bool = False
+    attributes: dict[str, str] = field(default_factory=dict)
 
     def read(self, steps: Ints) -> Floats:
         if isinstance(self.values, Source):

@@ -68,6 +68,8 @@ class Run:
     synthetic: bool = False
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    attributes: dict[str, str] = field(default_factory=dict)
+    """What else is known of it, such as its `institute`, `scenario` and `rcm`."""
 
     @property
     def name(self) -> str:

@@ -20,6 +20,12 @@ class Labels(Settings):
     """The region or site; each becomes a component."""
     season: str | None = None
     """The season; each becomes a component."""
+    institute: str | None = None
+    """The column or global attribute that names a run's institute."""
+    scenario: str | None = None
+    """The one that names its scenario."""
+    rcm: str | None = None
+    """The one that names its regional model; `model` is then the driving model."""
 
 
 class Splice(Settings):
@@ -43,8 +49,9 @@ class Dataset(Settings):
     """Where data are and how to read them."""
 
     files: OneOrMany[str]
-    """Paths or globs, relative to the study file. `{model}` and `{member}` match names of runs,
-    `**` any depth of folders, and a leading `{demo}` is the synthetic archive."""
+    """Paths or globs, relative to the study file. `{model}`, `{member}`, `{institute}` and
+    `{rcm}` match names, `**` any depth of folders, and a leading `{demo}` is the synthetic
+    archive."""
     variable: str | None = None
     """The NetCDF variable or table column. Needed where a NetCDF file has several."""
     columns: OneOrMany[str] | None = None
@@ -61,6 +68,8 @@ class Dataset(Settings):
     """Models, members or `model/member` pairs to leave out."""
     splice: Splice | None = None
     """Continue each run with other data from a stated year."""
+    scenario: str | None = None
+    """States the scenario, for analyses that take several."""
     overlap: Literal["warn", "error"] = "warn"
     """Where overlapping files differ: let the earlier-starting one win, or refuse."""
     units: str | None = None

@@ -26,11 +26,12 @@ from climinfer.io.timeaxis import TimeAxis
 
 @dataclass(frozen=True, eq=False)
 class Patterns:
-    """Fields without time on some cells: a common mask, or a basis."""
+    """Fields without time on some cells: a common mask, a basis, or the weights of regions."""
 
     space: Space
     values: Floats
     warnings: tuple[str, ...] = ()
+    names: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from climinfer.plots import maps
 from climinfer.plots.style import BLUE, COLOURS, WIDTH, Plot, new_figure, with_units, wrapped
 
 
-def describe_plots(results: xr.Dataset) -> Iterator[Plot]:
+def plots(results: xr.Dataset) -> Iterator[Plot]:
     label = with_units(results.attrs["variable"], results.area_mean.attrs["units"])
     yield _series(results, label)
     if "lat" in results.coords:

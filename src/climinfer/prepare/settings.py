@@ -1,13 +1,15 @@
 """The keys of `prepare` in a study file."""
 
+from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from climinfer.core.errors import suggestion
 from climinfer.core.settings import (
     PERIOD_SCHEMA,
     Count,
+    FileName,
     Number,
     OneOrMany,
     Period,
@@ -21,6 +23,17 @@ from climinfer.prepare.named_regions import NAMES
 MONTH_INITIALS = "JFMAMJJASOND"
 Latitude = Annotated[Number, Field(ge=-90, le=90)]
 Degrees = Annotated[Number, Field(gt=0, le=360)]
+
+
+def season_months(over: str) -> str:
+    if over.lower() == "year":
+        return "year"
+    if not 2 <= len(over) <= 12 or over.upper() not in MONTH_INITIALS * 2:
+        raise ValueError(f"'{over}' is not `year` or a season such as DJF")
+    return over.upper()
+
+
+Season = Annotated[str, AfterValidator(season_months)]
 
 
 class Time(Settings):
@@ -39,11 +52,9 @@ class Time(Settings):
     @field_validator("over")
     @classmethod
     def _interval(cls, over: str | None) -> str | None:
-        if over is None or over.lower() in ("day", "month", "year"):
+        if over is None or over.lower() in ("day", "month"):
             return over and over.lower()
-        if not 2 <= len(over) <= 12 or over.upper() not in MONTH_INITIALS * 2:
-            raise ValueError(f"'{over}' is not day, month, year or a season such as DJF")
-        return over.upper()
+        return season_months(over)
 
     @model_validator(mode="after")
     def _one_interval(self) -> Self:
@@ -81,7 +92,7 @@ class Region(Settings):
     name: str | None = None
     """`north-atlantic`; ALA, CGL, WNA, CNA, ENA, NEU, SEU, NAS, CAS, TIB, EAS, SAS, AUS (Wang et
     al.); or BI, IP, FR, ME, SC, AL, MD, EA (PRUDENCE)."""
-    file: str | None = None
+    file: FileName | None = None
     """A GeoJSON file or shapefile of polygons in longitude and latitude."""
     select: dict[str, OneOrMany[str]] = {}
     """Keep the file's features that have these values of a property."""
@@ -116,6 +127,19 @@ class Region(Settings):
         return self
 
 
+def _named(value: Any) -> Any:
+    names = [value] if isinstance(value, str) else value
+    plain = isinstance(names, list) and all(isinstance(name, str) for name in names)
+    return {name: name for name in names} if plain else value
+
+
+Regions = Annotated[
+    dict[str, Region],
+    Field(min_length=1),
+    BeforeValidator(_named, json_schema_input_type=list[str] | dict[str, Region]),
+]
+
+
 class Mask(Settings):
     """Make the datasets' missing cells alike. `common` keeps the cells that are always valid in
     all of them."""
@@ -139,6 +163,8 @@ class Reduction(Settings):
 
     zonal: Annotated[list[Latitude], Field(min_length=2)] | None = None
     """Means of the bands between these latitudes."""
+    regions: Regions | None = None
+    """Means of these regions, given by their names or named in a mapping."""
     laplacians: Annotated[Positive, Field(le=100)] | None = None
     """Amplitudes of this many Laplacian eigenvectors, on the cells valid in every dataset. The
     first is the area mean."""
@@ -148,13 +174,15 @@ class Reduction(Settings):
     @classmethod
     def expand(cls, value: Any) -> Any:
         if isinstance(value, str) and value != "mean":
-            raise ValueError("give `mean`, `{zonal: [edges]}` or `{laplacians: N}`")
+            raise ValueError("give `mean`, or a mapping with `zonal`, `regions` or `laplacians`")
         return {} if value == "mean" else value
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
-        if self.laplacians and (self.zonal or self.min_coverage):
-            raise ValueError("`laplacians` goes with neither `zonal` nor `min_coverage`")
+        if len(self.given("zonal", "regions", "laplacians")) > 1:
+            raise ValueError("give only one of `zonal`, `regions` and `laplacians`")
+        if self.laplacians and self.min_coverage:
+            raise ValueError("`laplacians` does not go with `min_coverage`")
         if self.zonal and len(set(self.zonal)) < len(self.zonal):
             raise ValueError("the edges of `zonal` must all differ")
         return self
@@ -217,6 +245,20 @@ class Prepare(Settings):
             return value | {"anomaly": None}
         return value
 
+    def helpers(self) -> list[str]:
+        """The datasets that the steps name: a target grid, a mask, or control runs."""
+        names = [
+            self.regrid and self.regrid.to,
+            self.mask and self.mask.like,
+            self.detrend and self.detrend.control,
+        ]
+        return [name for name in names if name]
+
+    def with_defaults(self, **steps: Any) -> "Prepare":
+        """These steps, with others where the study leaves them open."""
+        own = {key: value for key, value in dict(self).items() if value is not None}
+        return Prepare(**steps | own)
+
     @model_validator(mode="after")
     def _masks_need_dates(self) -> Self:
         if self.mask and self.mask.like and self.detrend and self.detrend.control:
@@ -245,3 +287,11 @@ class Selection(Settings):
     @classmethod
     def expand(cls, value: Any) -> Any:
         return {"dataset": value} if isinstance(value, str | int) else value
+
+
+@dataclass(frozen=True)
+class Group:
+    """Datasets that are prepared alike."""
+
+    datasets: list[str]
+    prepare: Prepare

@@ -1,35 +1,72 @@
-"""Aggregation in space: area means, zonal bands and projection on a basis."""
+"""Aggregation in space: means of areas, zonal bands or regions, and projection on a basis."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from climinfer.core.arrays import Floats
-from climinfer.core.errors import InputError
+from climinfer.core.errors import InputError, concerning
 from climinfer.io.grids import Components, Space, Stations
 from climinfer.io.run import Run
 from climinfer.io.store import Patterns
 from climinfer.prepare import overlap
 from climinfer.prepare.averaging import averaged
 from climinfer.prepare.mask import on_cells
+from climinfer.prepare.region import cut_region
 from climinfer.prepare.settings import Reduction
 
 
-def aggregate_space(run: Run, settings: Reduction, basis: Patterns | None = None) -> Run:
-    if not run.space.is_located:
-        return run
+def aggregate_space(
+    runs: Sequence[Run], settings: Reduction, basis: Patterns | None = None
+) -> tuple[list[Run], Patterns | None]:
+    """The reduced runs, and the patterns that reduced the first of them."""
     if basis is not None:
-        return project(run, basis)
-    names, weights = ["mean"], run.space.weights[None]
+        return [project(run, basis) if run.space.is_located else run for run in runs], basis
+    known: dict[Space, Patterns] = {}
+    result = []
+    for run in runs:
+        if run.space.is_located:
+            if run.space not in known:
+                known[run.space] = _fractions(run, settings)
+            run = _means(run, known[run.space], settings)
+        result.append(run)
+    return result, next(iter(known.values()), None)
+
+
+def _fractions(run: Run, settings: Reduction) -> Patterns:
+    """The share of each cell in each area, on the cells that are in any."""
+    space = run.space
+    warnings: list[str] = []
+    names, fractions = ["mean"], np.ones((1, space.size))
     if settings.zonal:
         bands = list(pairwise(sorted(settings.zonal)))
         names = [f"{_latitude(south)}-{_latitude(north)}" for south, north in bands]
-        weights = weights * _band_fractions(run.space, bands)
-        for name, row in zip(names, weights, strict=True):
+        fractions = _band_fractions(space, bands)
+        for name, row in zip(names, fractions, strict=True):
             if not row.any():
                 raise InputError(f"{run.name}: nothing lies in the band {name}; change `zonal`")
-    weights = weights / weights.sum(axis=1, keepdims=True)
-    return averaged(run, weights, Space(Components(tuple(names))), settings.min_coverage)
+    elif settings.regions:
+        names, fractions = list(settings.regions), np.zeros((len(settings.regions), space.size))
+        for row, (name, region) in zip(fractions, settings.regions.items(), strict=True):
+            with concerning(f"region {name}"):
+                (part,) = cut_region([replace(run, warnings=())], region)
+            columns = np.searchsorted(space.cells, part.space.cells)
+            row[columns] = part.space.weights / space.weights[columns]
+            warnings += part.warnings
+    used = np.flatnonzero(fractions.any(axis=0))
+    return Patterns(space.take(used), fractions[:, used], tuple(warnings), tuple(names))
+
+
+def _means(run: Run, fractions: Patterns, settings: Reduction) -> Run:
+    weights = fractions.values * fractions.space.weights
+    areas, names = weights.sum(axis=1), fractions.names
+    parts = {"region": names} if settings.regions or settings.zonal else {}
+    space = Space(Components(names, parts, shares=tuple((areas / areas.sum()).tolist())))
+    return averaged(
+        on_cells(run, fractions), weights / areas[:, None], space, settings.min_coverage
+    )
 
 
 def project(run: Run, basis: Patterns) -> Run:

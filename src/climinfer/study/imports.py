@@ -1,6 +1,7 @@
 """Which of the library's files a script runs, so that a rule can depend on them."""
 
 import re
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
@@ -10,9 +11,9 @@ _SOURCE = Path(climinfer.__file__).resolve().parents[1]
 _IMPORT = re.compile(r"^ *(?:from (\S+) )?import (\([^)]*\)|.*)", re.MULTILINE)
 
 
-def code_used_by(script: Path) -> list[str]:
-    """The script, its helpers and the library modules that it imports, directly or not."""
-    found, waiting = set(), [script]
+def code_used_by(script: Path, *modules: str) -> list[str]:
+    """The script, any modules that it finds by name, and all of ours that they import."""
+    found, waiting = set(), [script, *_files(modules, script)]
     while waiting:
         path = waiting.pop()
         if path not in found:
@@ -29,11 +30,16 @@ def _imported(path: Path) -> list[Path]:
         for module, listed in _IMPORT.findall(path.read_text(encoding="utf-8"))
         for name in re.findall(r"[\w.]+", listed)
     ]
+    return _files(names, path)
+
+
+def _files(names: Iterable[str], importer: Path) -> list[Path]:
     files = set()
     for parts in (name.split(".") for name in names):
-        if parts[0] != "climinfer" and path.parent.name != "scripts":
+        if parts[0] != "climinfer" and importer.parent.name != "scripts":
             continue
+        home = _SOURCE if parts[0] == "climinfer" else importer.parent
         for depth in range(1, len(parts) + 1):
-            stem = (_SOURCE if parts[0] == "climinfer" else path.parent).joinpath(*parts[:depth])
+            stem = home.joinpath(*parts[:depth])
             files |= {stem.with_suffix(".py"), stem / "__init__.py"}
     return [file for file in files if file.is_file()]

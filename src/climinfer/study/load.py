@@ -20,7 +20,8 @@ def load_study(path: Path, overrides: Mapping[str, Any] | None = None) -> Study:
     with concerning(path):
         document = _parsed(path)
         try:
-            return Study.model_validate(_plain(document) | dict(overrides or {}))
+            content = _plain(document) | dict(overrides or {})
+            return Study.model_validate(content, context={"folder": path.parent})
         except ValidationError as error:
             raise InputError(_explained(error, document)) from None
 

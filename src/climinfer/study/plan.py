@@ -7,18 +7,19 @@ that prepare a dataset alike therefore share it, and a change can never leave a 
 import hashlib
 import json
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from climinfer.core.errors import InputError, concerning
-from climinfer.core.settings import Settings
+from climinfer.core.settings import NamedFile, Settings, walk
 from climinfer.demo.layout import archive_files
 from climinfer.io.discovery import dataset_files, without_excluded
-from climinfer.io.patterns import Found, find_files
+from climinfer.io.patterns import Found
 from climinfer.io.settings import Dataset
-from climinfer.methods.settings import Analysis
-from climinfer.prepare.settings import Prepare, Region
+from climinfer.methods.shared.settings import Analysis
+from climinfer.prepare.settings import Group, Prepare
 from climinfer.study.schema import Study
 
 SPLIT_BYTES = 1_000_000_000
@@ -32,6 +33,8 @@ class Job:
 
     settings: dict[str, Any]
     inputs: dict[str, list[str]]
+    source_bytes: int = 0
+    """The size of the user's files behind it."""
 
 
 class Plan:
@@ -46,6 +49,9 @@ class Plan:
         titles = {name: one.title for name, one in study.analyses.items()}
         self.report = self._stamped("_report", {"study": study_file.stem, "titles": titles}, {})
 
+    def methods(self) -> list[str]:
+        return list(dict.fromkeys(analysis.method for analysis in self.study.analyses.values()))
+
     def using(self, method: str) -> list[str]:
         return [name for name, analysis in self.study.analyses.items() if analysis.method == method]
 
@@ -56,26 +62,31 @@ class Plan:
         return [job.inputs["stamp"][0] for job in (*self.analyses.values(), self.report)]
 
     def _analysis(self, name: str, analysis: Analysis) -> Job:
-        inputs = self._prepared(analysis.datasets(), analysis.prepare)
-        names = (*analysis.datasets(), *analysis.helper_datasets())
+        groups, inputs = analysis.groups(), {"tables": _named_files(analysis)}
+        for k, group in enumerate(groups.values()):
+            inputs |= {f"{key}_{k}": paths for key, paths in self._prepared(group).items()}
         settings = {
             "name": name,
             "seed": self.study.seed,
+            "class": f"{type(analysis).__module__}.{type(analysis).__name__}",
             "settings": analysis.model_dump(mode="json", exclude={"title"}, exclude_none=True),
-            "datasets": {name: _dump(self.study.datasets[name]) for name in names},
+            "groups": list(groups),
+            "datasets": {name: _dump(self.study.datasets[name]) for name in analysis.datasets()},
         }
         return self._stamped(name, settings, inputs)
 
     def _stamped(self, owner: str, settings: dict[str, Any], inputs: dict[str, list[str]]) -> Job:
-        stamp = self.output / ".stamps" / owner / _digest(settings, _names(inputs))
-        return Job(settings, inputs | {"stamp": [str(stamp)]})
+        digest = _digest(settings, _names(inputs), _states(inputs.get("tables", [])))
+        stamp = self.output / ".stamps" / owner / digest
+        return Job(settings, inputs | {"stamp": [str(stamp)]}, self._bytes_behind(inputs))
 
-    def _prepared(self, names: list[str], steps: Prepare) -> dict[str, list[str]]:
-        """The work files that end the preparation of some datasets, and their basis if any."""
+    def _prepared(self, group: Group) -> dict[str, list[str]]:
+        """The work files that end the preparation of a group, and those of its patterns."""
+        steps = group.prepare
         mask, control = steps.mask, steps.detrend and steps.detrend.control
-        data = {name: self._on_region(name, steps, steps.period) for name in names}
+        data = {name: self._on_region(name, steps, steps.period) for name in group.datasets}
         controls = self._on_region(control, steps, None) if control else []
-        basis = []
+        basis, patterns = [], []
 
         def on_all(stage: str, settings: Any, **shared: list[str]) -> None:
             for paths in (*data.values(), controls):
@@ -91,13 +102,14 @@ class Plan:
             else:
                 on_all("mask", None, common=common)
         if steps.space:
-            on_all("space", _dump(steps.space), basis=basis)
-        paths = [path for name in names for path in data[name]]
+            on_all("space", _dump(steps.space), basis=basis, outline=_named_files(steps.space))
+            patterns = [paths[0] for paths in data.values()]
+        paths = [path for own in data.values() for path in own]
         if steps.anomaly:
             paths = self._each("anomaly", paths, _dump(steps.anomaly))
         if steps.detrend:
             paths = self._each("detrend", paths, _dump(steps.detrend), control=controls)
-        return {"data": paths, "basis": basis}
+        return {"data": paths, "patterns": patterns}
 
     def _on_region(self, name: str, steps: Prepare, period: tuple[str, str] | None) -> list[str]:
         """The stages that look at one dataset alone."""
@@ -108,8 +120,8 @@ class Plan:
             target = self._read(regrid.to, None) if regrid.to else []
             paths = self._each("regrid", paths, _dump(regrid), target=target)
         if steps.region:
-            region, outline = self._region(steps.region)
-            paths = self._each("region", paths, _dump(region), _states(outline), outline=outline)
+            outline = _named_files(steps.region)
+            paths = self._each("region", paths, _dump(steps.region), outline=outline)
         return paths
 
     def _read(self, name: str, period: tuple[str, str] | None) -> list[str]:
@@ -121,11 +133,8 @@ class Plan:
             paths = list(dict.fromkeys(file.path for file in files))
             settings = {"name": name, "dataset": _dump(dataset), "period": period, "files": files}
             raw = [] if dataset.files[0].startswith(_DEMO) else paths
-            jobs.append(
-                self._job(
-                    "read", name, json.loads(json.dumps(settings)), {"files": paths}, _states(raw)
-                )
-            )
+            settings = json.loads(json.dumps(settings))
+            jobs.append(self._job("read", name, settings, {"files": paths}, raw))
         return jobs
 
     def _parts(self, dataset: Dataset) -> list[tuple[list[Found], Dataset]]:
@@ -143,23 +152,15 @@ class Plan:
             by_model.setdefault(file.model, []).append(file)
         return [(part, dataset) for part in by_model.values()]
 
-    def _region(self, region: Region) -> tuple[Region, list[str]]:
-        """The region with the full path of its file, and that file with its companions."""
-        if not region.file:
-            return region, []
-        path, *others = (found.path for found in find_files(region.file, self.base))
-        if others:
-            raise InputError(f"the region's `file`, {region.file}, matches several files")
-        table = Path(path).with_suffix(".dbf")
-        files = [path, str(table)] if path.endswith(".shp") and table.exists() else [path]
-        return region.model_copy(update={"file": path}), files
-
-    def _each(
-        self, stage: str, paths: list[str], settings: Any, state: object = None, **shared: list[str]
-    ) -> list[str]:
+    def _each(self, stage: str, paths: list[str], settings: Any, **shared: list[str]) -> list[str]:
+        own_files = shared.get("outline", [])
         return [
             self._job(
-                stage, Path(path).name.split(".")[1], settings, {"data": [path], **shared}, state
+                stage,
+                Path(path).name.split(".")[1],
+                settings,
+                {"data": [path], **shared},
+                own_files,
             )
             for path in paths
         ]
@@ -170,12 +171,26 @@ class Plan:
         dataset: str,
         settings: Any,
         inputs: dict[str, list[str]],
-        state: object = None,
+        own_files: Sequence[str] = (),
     ) -> str:
+        """`own_files` are those of the inputs that are the user's."""
         label = re.sub(r"[^\w-]", "_", dataset, flags=re.ASCII)[:40] or "_"
-        name = f"{label}.{_digest(stage, settings, _names(inputs), state)}"
-        self.stages[name] = Job({"settings": settings}, inputs)
+        states = _states(own_files)
+        name = f"{label}.{_digest(stage, settings, _names(inputs), states)}"
+        size = sum(size for size, _ in states) + self._bytes_behind(inputs)
+        self.stages[name] = Job({"settings": settings}, inputs, size)
         return str(self.work / f"{stage}.{name}.nc")
+
+    def _bytes_behind(self, inputs: dict[str, list[str]]) -> int:
+        data = (path for key, paths in inputs.items() if key.startswith("data") for path in paths)
+        return sum(self.stages[Path(path).stem.partition(".")[2]].source_bytes for path in data)
+
+
+def _named_files(settings: Settings) -> list[str]:
+    """The files that keys name, with the tables of any shapefiles."""
+    paths = [str(item) for item in walk(settings) if isinstance(item, NamedFile)]
+    tables = [Path(path).with_suffix(".dbf") for path in paths if path.endswith(".shp")]
+    return list(dict.fromkeys([*paths, *(str(table) for table in tables if table.exists())]))
 
 
 def _dump(settings: Settings) -> dict[str, Any]:
@@ -186,7 +201,7 @@ def _names(inputs: dict[str, list[str]]) -> dict[str, list[str]]:
     return {key: [Path(path).name for path in paths] for key, paths in inputs.items()}
 
 
-def _states(paths: list[str]) -> list[tuple[int, int]]:
+def _states(paths: Sequence[str]) -> list[tuple[int, int]]:
     """Snakemake misses a file that is replaced by an older one; its size and date do not."""
     return [
         (status.st_size, status.st_mtime_ns) for status in (Path(path).stat() for path in paths)

@@ -60,7 +60,7 @@ class Study(Settings):
         if len({name.casefold() for name in self.analyses}) < len(self.analyses):
             raise ValueError("two analyses have names that differ only in case; rename one")
         for name, analysis in self.analyses.items():
-            for dataset in (*analysis.datasets(), *analysis.helper_datasets()):
+            for dataset in analysis.datasets():
                 if dataset not in self.datasets:
                     raise ValueError(
                         f"analyses.{name}: unknown dataset '{dataset}'; "

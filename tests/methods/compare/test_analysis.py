@@ -9,10 +9,11 @@ from climinfer.core.errors import InputError
 from climinfer.io.grids import Components
 from climinfer.io.results import recorded
 from climinfer.methods.compare import nested
-from climinfer.methods.compare.analysis import compare
+from climinfer.methods.compare.analysis import analyse
 from climinfer.methods.compare.findings import findings
 from climinfer.methods.compare.settings import Compare
 from climinfer.methods.compare.summary import summary_rows
+from climinfer.methods.shared.context import Context
 from climinfer.prepare.regrid import regular_grid
 from climinfer.prepare.settings import Time
 from climinfer.prepare.time import aggregate_time
@@ -26,7 +27,7 @@ def against(*candidates, reference=OBSERVED, others=(), seed=0, **settings):
     runs = [c if hasattr(c, "space") else monthly_run(c) for c in candidates]
     settings = {"order": 1, "harmonics": 1, "monte_carlo": 2000, "alpha": 0.01} | settings
     keys = Compare(method="compare", reference="observed", candidates="data", **settings)
-    return compare([reference, *runs, *others], keys, seed=seed)
+    return analyse([reference, *runs, *others], keys, Context(seed, "compare"))
 
 
 def test_each_fault_is_caught_at_its_own_step():
@@ -100,7 +101,9 @@ def test_all_pairs_fits_each_segment_once_and_clusters_by_source(monkeypatch):
         monthly_run(varx_values(480, k, noise=noise), model=f"M{k}")
         for k, noise in enumerate([1, 1, 2])
     ]
-    results = compare(runs, Compare(method="compare", all_pairs="data", segments=2, alpha=0.01))
+    results = analyse(
+        runs, Compare(method="compare", all_pairs="data", segments=2, alpha=0.01), Context()
+    )
     assert (len(fitted), results.sizes["pair"]) == (6, 15)
     assert results.series.values[:2].tolist() == ["M0 2000-2019", "M0 2020-2039"]
     assert (
@@ -194,4 +197,6 @@ def test_the_shortest_series_that_is_accepted_gives_finite_results():
 
 def test_overlapping_segments_are_warned_of():
     keys = Compare(method="compare", all_pairs="observed", segments=[[2000, 2019], [2010, 2029]])
-    assert "overlap in the same run" in recorded(compare([OBSERVED], keys), "warnings")[0]
+    assert (
+        "overlap in the same run" in recorded(analyse([OBSERVED], keys, Context()), "warnings")[0]
+    )

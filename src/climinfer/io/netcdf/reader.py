@@ -88,6 +88,7 @@ class _Layout:
             ),
             self.remarks,
             synthetic=attribute(self.file, "synthetic").lower() == "true",
+            attributes=self._attributes(),
         )
         self._check_valid_range()
         if not run_dims:
@@ -112,6 +113,16 @@ class _Layout:
         if not pieces:
             raise InputError(f"'{self.variable.name}' holds no values for this selection")
         return pieces
+
+    def _attributes(self) -> dict[str, str]:
+        found = {}
+        for part, usual in matching.USUAL_ATTRIBUTES.items():
+            if (name := getattr(self.settings.labels, part)) and name not in self.file.ncattrs():
+                known = suggestion(name, self.file.ncattrs())
+                raise InputError(f"`labels` names the attribute '{name}'; {known}")
+            values = (attribute(self.file, key) for key in ([name] if name else usual))
+            found[part] = next(filter(None, values), "")
+        return found
 
     def _variable_name(self) -> str:
         name, candidates = self.settings.variable, data_variables(self.file)

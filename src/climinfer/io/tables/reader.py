@@ -53,7 +53,7 @@ def read_table(path: str, settings: Dataset) -> list[Piece]:
         left_out = listing(table.names[i] for i in texts)
         remarks.notes.append(f"columns that are empty or mostly text are left out: {left_out}")
     rows.check_phases(texts)
-    pieces = []
+    pieces, attributes = [], _attributes(table, settings)
     for (model, member), part in rows.runs().items():
         for column_member, components, block in choices:
             grid, stamps, arranged = rows.arranged(part, components, block)
@@ -67,6 +67,10 @@ def read_table(path: str, settings: Dataset) -> list[Piece]:
                 _units(table, columns),
                 all(matching.says_anomaly(name) for name in names),
                 remarks,
+                attributes={
+                    key: table.columns[column][part[-1]] if column >= 0 else stated
+                    for key, (column, stated) in attributes.items()
+                },
             )
             pieces.append(replace(piece, model=model, member=column_member or member))
     return pieces
@@ -95,6 +99,17 @@ def _label_columns(table: Table, settings: Dataset, remarks: Remarks) -> dict[st
             f"members are in both `members` and the column '{table.names[labels['member']]}'"
         )
     return labels
+
+
+def _attributes(table: Table, settings: Dataset) -> dict[str, tuple[int, str]]:
+    """For each attribute of a run its column, or else -1 and what the text above states."""
+    names, found = [folded(name) for name in table.names], {}
+    for part, usual in matching.USUAL_ATTRIBUTES.items():
+        name = getattr(settings.labels, part)
+        usual_column = next((names.index(key) for key in usual if key in names), -1)
+        stated = next(filter(None, (_stated(table, key) for key in usual)), "")
+        found[part] = (table.find(name, "labels") if name else usual_column, stated)
+    return found
 
 
 def _value_columns(table: Table, settings: Dataset, taken: set[int]) -> list[int]:

@@ -1,5 +1,6 @@
 """The whole comparison, from prepared runs to labelled results."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,22 +11,15 @@ from scipy.cluster import hierarchy
 from climinfer.core.errors import InputError, suggestion
 from climinfer.io.results import remark_attributes
 from climinfer.io.run import Run
-from climinfer.io.store import Patterns
 from climinfer.methods.compare import diagnostics, patterns
 from climinfer.methods.compare.decisions import decide
 from climinfer.methods.compare.settings import Compare
 from climinfer.methods.compare.subjects import Subject, pairs_of, subjects, to_series
 from climinfer.methods.compare.varx import Series, Varx
+from climinfer.methods.shared.context import Context
 
 
-def compare(
-    runs: Sequence[Run],
-    settings: Compare,
-    basis: Patterns | None = None,
-    seed: int = 0,
-    name: str = "compare",
-) -> xr.Dataset:
-    """Test the runs that `settings` names. The `basis` they were projected on gives maps."""
+def analyse(runs: Sequence[Run], settings: Compare, context: Context) -> xr.Dataset:
     found = subjects(runs, settings)
     every_component, warnings = to_series(found, runs, settings)
     model = Varx(settings.order, _harmonics(found[0].run, settings), settings.polynomial)
@@ -42,7 +36,9 @@ def compare(
         results.update(
             diagnostics.scan(model, every_component, settings.scan, settings.whiteness_lags)
         )
-    results.update(decide(fits, pairs, blocks, settings.alpha, settings.draws, (seed, name)))
+    results.update(
+        decide(fits, pairs, blocks, settings.alpha, settings.draws, (context.seed, context.name))
+    )
     names = [subject.name for subject in found]
     labels = [f"{names[a]} vs {names[b]}" if settings.all_pairs else names[b] for a, b in pairs]
     results = results.assign_coords(pair=labels)
@@ -55,8 +51,8 @@ def compare(
         )
     else:
         results.update(patterns.discriminant_modes(model, fits, blocks, units))
-    if basis is not None and found[0].run.space.names[0] == "Laplacian 1":
-        results.update(patterns.maps(results, basis, units))
+    if context.patterns and found[0].run.space.names[0] == "Laplacian 1":
+        results.update(patterns.maps(results, context.patterns, units))
     for wanted in settings.highlight or []:
         if wanted not in labels:
             raise InputError(f"`highlight` names '{wanted}'; {suggestion(wanted, labels)}")
@@ -75,6 +71,7 @@ def compare(
         harmonics=model.harmonics,
         alpha=settings.alpha,
         draws=settings.draws,
+        highlight=json.dumps(settings.highlight),
     )
 
 

@@ -7,7 +7,8 @@ from climinfer.core.arrays import Bools
 from climinfer.core.errors import counted, listing
 from climinfer.io.summary import Findings, Table
 from climinfer.methods.compare import wording
-from climinfer.methods.compare.wording import STEP_NAMES, percent
+from climinfer.methods.compare.wording import STEP_NAMES
+from climinfer.methods.shared.labels import percent
 
 
 def findings(results: xr.Dataset) -> Findings:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from climinfer.core.settings import Count, OneOrMany, Period, Positive, Probability, Settings
-from climinfer.methods.settings import Analysis
+from climinfer.methods.shared.settings import Analysis
 from climinfer.prepare.settings import Selection
 
 Step = Literal["noise", "ar", "cycle", "exogenous", "polynomial", "intercept"]

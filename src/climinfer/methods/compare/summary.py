@@ -5,7 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from climinfer.io.summary import Row
+from climinfer.io.summary import Row, notes
+from climinfer.methods.compare.findings import findings
+
+__all__ = ["findings", "summary_rows"]
 
 UNSTABLE = "not reliable: unstable fit"
 
@@ -19,7 +22,7 @@ def summary_rows(results: xr.Dataset) -> Iterator[Row]:
         stop = int(values["first_rejected_step"][k])
         yield Row(subject, "differs", values["differs"][k], note=doubt)
         name = steps[stop - 1] if stop else "none"
-        yield Row(subject, "first_rejected_step", stop, note="; ".join(filter(None, (name, doubt))))
+        yield Row(subject, "first_rejected_step", stop, note=notes(name, doubt))
         for i, step in enumerate(steps):
             late = f"not reached: {name} differs" if 0 < stop <= i and step != "total" else ""
             note, deviance = doubt or late, values["deviance"][k, i]

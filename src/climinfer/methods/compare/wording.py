@@ -17,10 +17,6 @@ def reference_name(results: xr.Dataset) -> str:
     return f"{results.source.values[0]} ({results.span.values[0]})"
 
 
-def percent(share: float) -> str:
-    return f"{100 * share:.2g}%"
-
-
 def threshold_kind(results: xr.Dataset) -> str:
     draws = results.attrs["draws"]
     return f"Monte Carlo, {draws:,} draws" if draws else "chi-square"

@@ -12,12 +12,13 @@ from climinfer.io.labelled import on_space, space_coordinates, time_coordinate
 from climinfer.io.results import remark_attributes
 from climinfer.io.run import Run, in_common_units
 from climinfer.methods.describe.settings import Describe
+from climinfer.methods.shared.context import Context
 from climinfer.prepare.selection import select
 
 _MOST_COMPONENTS = 100
 
 
-def describe(runs: Sequence[Run], settings: Describe) -> xr.Dataset:
+def analyse(runs: Sequence[Run], settings: Describe, context: Context) -> xr.Dataset:
     runs = in_common_units(select(runs, settings.dataset))
     first = runs[0]
     means, covered, years = np.full((3, len(runs), max(len(run.time) for run in runs)), np.nan)

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from climinfer.methods.settings import Analysis
+from climinfer.methods.shared.settings import Analysis
 from climinfer.prepare.settings import Selection
 
 

@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from climinfer.core.arrays import Floats, Ints
-from climinfer.methods.compare.wording import STEP_NAMES, percent, reference_name, threshold_kind
+from climinfer.methods.compare.wording import STEP_NAMES, reference_name, threshold_kind
+from climinfer.methods.shared.labels import percent
 from climinfer.plots.style import (
     BLUE,
     COLOURS,

@@ -5,7 +5,7 @@ import xarray as xr
 from matplotlib.colors import Normalize
 
 from climinfer.methods.compare.diagnostics import CHECK_LEVEL
-from climinfer.methods.compare.wording import percent
+from climinfer.methods.shared.labels import percent
 from climinfer.plots import maps
 from climinfer.plots.style import BLUE, Plot, new_figure, with_units, wrapped
 

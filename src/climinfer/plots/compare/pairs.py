@@ -7,7 +7,8 @@ from matplotlib.patches import Patch
 from scipy.cluster import hierarchy
 
 from climinfer.core.arrays import Floats
-from climinfer.methods.compare.wording import STEP_NAMES, deciding_p_values, percent
+from climinfer.methods.compare.wording import STEP_NAMES, deciding_p_values
+from climinfer.methods.shared.labels import percent
 from climinfer.plots.style import BLUE, GREY, VERMILION, WIDTH, Plot, log_axis, new_figure
 
 _SHADES = ("#ffffff", "#9ecae1", "#2b6ca3")

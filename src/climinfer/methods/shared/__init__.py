@@ -1,0 +1,1 @@
+"""What several methods need. It is no method itself."""

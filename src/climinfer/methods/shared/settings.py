@@ -1,0 +1,46 @@
+"""The keys that every analysis has, and what it tells the workflow about its needs."""
+
+from typing import ClassVar
+
+from climinfer.core.settings import Settings, walk
+from climinfer.prepare.settings import Group, Prepare, Selection
+
+MAIN = ""
+"""The label of an analysis's only or main group of datasets."""
+
+
+class Analysis(Settings):
+    method: str
+    """The method."""
+    title: str | None = None
+    """A heading for the report."""
+    prepare: Prepare = Prepare()
+    """What is done to all of the analysis's data first."""
+
+    parallel: ClassVar[bool] = False
+    """Whether the method can use several cores."""
+    tables: ClassVar[tuple[str, ...]] = ()
+    """The CSV files that it writes beside summary.csv."""
+
+    @classmethod
+    def package(cls) -> str:
+        """Where the modules `analysis` and `summary` are."""
+        return cls.__module__.rpartition(".")[0]
+
+    def groups(self) -> dict[str, Group]:
+        """The datasets that the method reads, in groups that are each prepared alike."""
+        return {MAIN: Group(datasets_in(self), self.prepare)}
+
+    def datasets(self) -> list[str]:
+        """Every dataset that is named, if only as a target grid, a mask or a control."""
+        names = [(*group.datasets, *group.prepare.helpers()) for group in self.groups().values()]
+        return list(dict.fromkeys(name for own in names for name in own))
+
+    def job_count(self) -> int:
+        """The jobs that share the method's `replicates`; with 1, its own job computes them."""
+        return 1
+
+
+def datasets_in(*keys: object) -> list[str]:
+    """The datasets of the selections in some keys, in order."""
+    return list(dict.fromkeys(item.dataset for item in walk(keys) if isinstance(item, Selection)))
