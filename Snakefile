@@ -20,6 +20,7 @@ rule all:
 include: "rules/demo.smk"
 include: "rules/read.smk"
 include: "rules/prepare.smk"
+include: "rules/whiten.smk"
 include: "rules/stamp.smk"
 include: "rules/methods.smk"
 include: "rules/report.smk"

@@ -9,7 +9,12 @@ from climinfer.prepare.mask import masked_like, on_cells
 def main(job: Job) -> None:
     stage = Stage(job)
     runs, templates, common = stage.runs("data"), stage.runs("like"), stage.patterns("common")
-    stage.write([masked_like(r, templates) if templates else on_cells(r, common) for r in runs])
+    stage.write(
+        [
+            masked_like(r, templates, **job.settings) if templates else on_cells(r, common)
+            for r in runs
+        ]
+    )
 
 
 if __name__ == "__main__":

@@ -118,3 +118,10 @@ def test_an_oversized_grid_is_refused_before_it_is_read(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "GRID_CELLS", limits.Limit("cells in one grid", 20, "coarsen"))
     with pytest.raises(InputError, match=r"a\.nc: 24 cells in one grid is over the limit of 20"):
         read(write_field(tmp_path / "a.nc", VALUES))
+
+
+def test_the_na_of_r_is_missing_and_hides_no_fill_value(tmp_path):
+    values = field(2)
+    values[0, 0, 0], values[1, 1, 1] = np.array(0x7FF00000000007A2).view(float), -1e30
+    write_field(tmp_path / "a.nc", values)
+    assert np.isnan(read_one(tmp_path / "a.nc", convert_to="degC").load()).sum() == 2

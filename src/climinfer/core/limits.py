@@ -35,3 +35,12 @@ LAPLACIAN_PAIRS = Limit(
 )
 LOESS_STEPS = Limit("steps under loess", 12_000, "aggregate with `time`, or use `polynomial`")
 PAIRS = Limit("pairs of series", 500_000, "compare fewer series in one analysis")
+SEGMENTS = Limit("control segments", 20_000, "use a longer `step` in `segments`")
+ENTRIES_WITH_ERRORS = Limit(
+    "entries of a diagnostic with an `error`", 5_000, "reduce it in `prepare`"
+)
+GRID_POINTS = Limit(
+    "points in the grid of parameters", 5_000_000, "use longer steps, or fewer parameters"
+)
+EMULATED_RUNS = Limit("runs under the emulator", 5_000, "use some of them")
+CSE_SITES = Limit("sites under CSE", 1_000, "use CSE-I, smaller `regions` or a coarser grid")

@@ -52,12 +52,12 @@ class Settings(BaseModel):
                 )
         return value
 
-    def given(self, *keys: str) -> list[str]:
+    def stated(self, *keys: str) -> list[str]:
         """Those of the keys that have a value."""
         return [key for key in keys if getattr(self, key) is not None]
 
     def need_one_of(self, *keys: str) -> None:
-        if len(self.given(*keys)) != 1:
+        if len(self.stated(*keys)) != 1:
             raise ValueError(f"give exactly one of {', '.join(f'`{key}`' for key in keys)}")
 
 

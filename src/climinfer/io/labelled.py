@@ -1,7 +1,6 @@
 """Runs and fields as xarray objects with CF coordinates."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -9,7 +8,7 @@ import xarray as xr
 from climinfer.core.arrays import Floats, Ints
 from climinfer.io import sphere
 from climinfer.io.calendars import day_number
-from climinfer.io.grids import Components, Curvilinear, Rectilinear, Space, Stations
+from climinfer.io.grids import Components, Curvilinear, Rectilinear, Space
 from climinfer.io.timeaxis import TimeAxis
 
 _LAT = {"standard_name": "latitude", "units": "degrees_north"}
@@ -21,23 +20,42 @@ def space_coordinates(space: Space) -> xr.Dataset:
     grid = space.grid
     if isinstance(grid, Components):
         return xr.Dataset(coords={"component": space.names})
+    if not isinstance(grid, Rectilinear):
+        return cell_coordinates(space)
+    rows, columns = _rows_and_columns(space, grid)
+    lon = _continuous(grid.column_lon[columns], grid.column_lon[columns[0]])
+    bounds = (
+        grid.lat_bounds[rows],
+        grid.lon_bounds[columns] + (lon - grid.column_lon[columns])[:, None],
+    )
+    return _coordinates(("lat", "lon"), grid.row_lat[rows], lon, bounds)
+
+
+def cell_coordinates(space: Space) -> xr.Dataset:
+    """Coordinates of the cells as one list, with their corners if they have any."""
+    grid, dims = space.grid, ("cell", "cell")
+    lon = _continuous(space.lon, sphere.western_edge(space.lon))
     if isinstance(grid, Rectilinear):
-        rows, columns = _rows_and_columns(space, grid)
-        lat, lon = grid.row_lat[rows], grid.column_lon[columns]
-        lon = _continuous(lon, lon[0])
-        turns = (lon - grid.column_lon[columns])[:, None]
-        dims, bounds = ("lat", "lon"), (grid.lat_bounds[rows], grid.lon_bounds[columns] + turns)
-    else:
-        lat, lon = space.lat, _continuous(space.lon, sphere.western_edge(space.lon))
-        dims = ("cell", "cell")
-    coords: dict[str, Any] = {"lat": (dims[0], lat, dict(_LAT)), "lon": (dims[1], lon, dict(_LON))}
-    if isinstance(grid, Stations):
-        return xr.Dataset(coords=coords | {"station": ("cell", space.names)})
+        rows, columns = np.unravel_index(space.cells, grid.shape)
+        around = grid.lon_bounds[columns][:, [0, 1, 1, 0]] - space.lon[:, None]
+        return _coordinates(
+            dims, space.lat, lon, (grid.lat_bounds[rows][:, [0, 0, 1, 1]], lon[:, None] + around)
+        )
     if isinstance(grid, Curvilinear):
         around = sphere.eastward(grid.lon_corners[space.cells] - lon[:, None])
-        bounds = (grid.lat_corners[space.cells], lon[:, None] + around)
-    result = xr.Dataset(coords=coords)
-    for name, dim, values in zip(("lat", "lon"), dims, bounds, strict=True):
+        return _coordinates(
+            dims, space.lat, lon, (grid.lat_corners[space.cells], lon[:, None] + around)
+        )
+    return _coordinates(dims, space.lat, lon, ()).assign_coords(station=("cell", space.names))
+
+
+def _coordinates(
+    dims: tuple[str, str], lat: Floats, lon: Floats, bounds: tuple[Floats, ...]
+) -> xr.Dataset:
+    result = xr.Dataset(
+        coords={"lat": (dims[0], lat, dict(_LAT)), "lon": (dims[1], lon, dict(_LON))}
+    )
+    for name, dim, values in zip(("lat", "lon"), dims, bounds, strict=False):
         result[f"{name}_bnds"] = ((dim, "vertex"), values)
         result[name].attrs["bounds"] = f"{name}_bnds"
     return result

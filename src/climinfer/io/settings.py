@@ -101,7 +101,7 @@ class Dataset(Settings):
 
     @model_validator(mode="after")
     def _one_choice_of_values(self) -> Self:
-        if len(given := self.given("variable", "columns", "members")) > 1:
+        if len(given := self.stated("variable", "columns", "members")) > 1:
             raise ValueError(f"give only one of `{'` and `'.join(given)}`")
         if self.levels and (min(self.levels) < 0 or self.levels[0] == self.levels[1]):
             raise ValueError("`levels` needs two different pressures, neither below 0")

@@ -1,7 +1,7 @@
 """The look of all figures, and how they are saved."""
 
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -105,3 +105,45 @@ def save_plots(plots: Iterable[Plot], folder: str | Path, synthetic: bool) -> No
                 figure.savefig(scratch, metadata={"CreationDate": None})
             captions[plot.name] = plot.caption
     write_json(folder / "captions.json", captions)
+
+
+def panels(count: int, columns: int, height: float, **sharing: Any) -> tuple[Figure, list[Axes]]:
+    """A figure with a grid of `count` axes, each about `height` inches high."""
+    columns = min(columns, count)
+    rows = -(-count // columns)
+    figure = new_figure(0.6 + rows * height, WIDTH if columns > 1 else 0.7 * WIDTH)
+    grid = list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
+    for k in range(count, len(grid)):
+        grid[k].remove()
+        grid[k - columns].tick_params(labelbottom=True)
+    return figure, grid[:count]
+
+
+def label_rows(axes: Axes, names: Sequence[str]) -> None:
+    """Name the rows at 0, 1... from the top down."""
+    axes.set_yticks(range(len(names)), names, size=8.5 if len(names) <= 25 else 7)
+    axes.set_ylim(len(names) - 0.4, -0.6)
+    axes.tick_params(axis="y", length=0)
+    axes.grid(True, axis="x")
+
+
+def rows_height(count: int, per_row: float = 0.2) -> float:
+    return 1.1 + count * per_row * (1 if count <= 25 else 0.65)
+
+
+def shared_legend(figure: Figure, columns: int = 4) -> None:
+    """One entry for each label in any of the axes."""
+    entries = {
+        label: handle
+        for axes in figure.axes
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    if entries:
+        figure.legend(
+            entries.values(), entries, loc="outside lower center", ncols=min(columns, len(entries))
+        )
+
+
+def first_of(shown: int, total: int, noun: str) -> str:
+    """The end of a caption, where a figure cannot hold everything."""
+    return f" Only the first {shown} of {total} {noun} are drawn." if total > shown else ""

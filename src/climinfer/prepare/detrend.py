@@ -18,12 +18,27 @@ from climinfer.prepare.settings import Detrend
 
 def detrend(run: Run, settings: Detrend, controls: Sequence[Run] = ()) -> Run:
     if settings.control:
-        return _without_drift(run, counterpart(run, controls, "control"))
+        return _without_control_drift(run, counterpart(run, controls, "control"))
     if settings.loess:
         return _without_loess(run, settings.loess)
     design = _polynomials(run, settings.polynomial or 0)
     coefficients, run = _fitted(run, design)
     return run.mapped(lambda steps, values: values - design[steps] @ coefficients, anomaly=True)
+
+
+def without_drift(run: Run, degree: int) -> tuple[Run, Floats]:
+    """The run about a polynomial, and each cell's mean."""
+    design = _polynomials(run, degree)
+    coefficients, run = _fitted(run, np.column_stack([design, *_cycle(run)]))
+    drift = coefficients[: degree + 1]
+    result = run.mapped(lambda steps, values: values - design[steps] @ drift, anomaly=True)
+    return result, design.mean(axis=0) @ drift
+
+
+def _cycle(run: Run) -> list[Floats]:
+    """Predictors for an annual cycle, which would otherwise tilt a line."""
+    waves = (np.cos, np.sin) if run.time.unit in ("day", "month") and run.time.stride < 6 else ()
+    return [wave(2 * np.pi * run.time.decimal_years) for wave in waves]
 
 
 def _polynomials(run: Run, degree: int) -> Floats:
@@ -64,7 +79,7 @@ def _checked(run: Run, counts: Ints, least: int) -> Run:
     return run
 
 
-def _without_drift(run: Run, control: Run) -> Run:
+def _without_control_drift(run: Run, control: Run) -> Run:
     """Take away the control's trend, counted from the run's first step."""
     same = same_grid(run.space.grid, control.space.grid)
     if not same or not np.array_equal(run.space.cells, control.space.cells):
@@ -73,10 +88,7 @@ def _without_drift(run: Run, control: Run) -> Run:
             f"{control.space}; add `regrid` and `mask: common`"
         )
     years = control.time.decimal_years
-    columns = [np.ones(len(years)), years - years.mean()]
-    if control.time.unit in ("day", "month"):
-        # An annual cycle would otherwise tilt the line.
-        columns += [wave(2 * np.pi * years) for wave in (np.cos, np.sin)]
+    columns = [np.ones(len(years)), years - years.mean(), *_cycle(control)]
     coefficients, control = _fitted(control, np.column_stack(columns))
     with concerning(control.name):
         scale = units.conversion(control.units, run.units)[0] if control.units and run.units else 1

@@ -54,11 +54,17 @@ def on_cells(run: Run, patterns: Patterns | None) -> Run:
     return replace(kept, space=patterns.space, warnings=(*run.warnings, *patterns.warnings))
 
 
-def masked_like(run: Run, templates: Sequence[Run]) -> Run:
+def masked_like(run: Run, templates: Sequence[Run], required: bool = True) -> Run:
     """The run, missing wherever and whenever its template is."""
     if not run.space.is_located or run.dataset == templates[0].dataset:
         return run
     template = counterpart(run, templates, "mask")
+    if not required and not same_grid(run.space.grid, template.space.grid):
+        text = (
+            f"{run.dataset} is not masked like {template.dataset}, which has another grid; add "
+            "`regrid`"
+        )
+        return replace(run, warnings=(*run.warnings, text)) if template.space.is_located else run
     _need_same_grid(run, template)
     if run.time.frequency != template.time.frequency:
         raise InputError(
@@ -82,7 +88,8 @@ def masked_like(run: Run, templates: Sequence[Run]) -> Run:
     def blanked(steps: Ints, values: Floats) -> Floats:
         return np.where(np.isnan(template.values.read(steps)), np.nan, values)
 
-    return run.mapped(blanked).noting(f"masked like {template.name}")
+    note = f"{run.dataset}: masked like {template.name}"
+    return run.mapped(blanked, notes=(*run.notes, note))
 
 
 def _shared_cells(run: Run, other: Space) -> Run:

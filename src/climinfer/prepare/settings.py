@@ -118,7 +118,7 @@ class Region(Settings):
 
     @model_validator(mode="after")
     def _some_area(self) -> Self:
-        if not self.given("lat", "lon", "name", "file", "surface"):
+        if not self.stated("lat", "lon", "name", "file", "surface"):
             raise ValueError("give `lat`, `lon`, `name`, `file` or `surface`")
         if any(ends and ends[0] == ends[1] for ends in (self.lat, self.lon)):
             raise ValueError("the box has no area; to pick a point, use `regrid` to a station")
@@ -148,6 +148,8 @@ class Mask(Settings):
 
     like: str | None = None
     """Blank, step by step, what is missing in this dataset."""
+    required: bool = True
+    """With `false`, data on another grid than that dataset's stay unmasked, with a warning."""
 
     @classmethod
     def expand(cls, value: Any) -> Any:
@@ -179,7 +181,7 @@ class Reduction(Settings):
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
-        if len(self.given("zonal", "regions", "laplacians")) > 1:
+        if len(self.stated("zonal", "regions", "laplacians")) > 1:
             raise ValueError("give only one of `zonal`, `regions` and `laplacians`")
         if self.laplacians and self.min_coverage:
             raise ValueError("`laplacians` does not go with `min_coverage`")
@@ -289,9 +291,66 @@ class Selection(Settings):
         return {"dataset": value} if isinstance(value, str | int) else value
 
 
+class Segments(Settings):
+    """How control runs are cut to the length of the observations. Runs of that length stay
+    whole."""
+
+    step: Positive | None = None
+    """Steps from the start of one segment to that of the next. By default they do not overlap."""
+    skip: Count = 0
+    """Steps to leave out at the start of each run, while it adjusts."""
+    drift: Annotated[Count, Field(le=3)] = 1
+    """The degree of the polynomial that is first taken from each run."""
+
+
+class Diagnostic(Settings):
+    """A vector of numbers that is taken alike from observations, simulations and control
+    segments."""
+
+    observed: OneOrMany[Selection] | None = None
+    """The observations; the columns of several datasets stand side by side."""
+    control: OneOrMany[Selection] | None = None
+    """Control runs or ready-made segments. The runs of one dataset are pooled; several datasets
+    stand side by side, like those of `observed`."""
+    segments: Segments = Segments()
+    """How the controls are cut."""
+    columns: OneOrMany[str] | None = None
+    """Only these components, by name or glob."""
+    statistic: Literal["values", "trend", "difference"] = "values"
+    """Every step, the least-squares trend per year, or the difference between two `periods`."""
+    periods: tuple[Period, Period] | None = None
+    """For `difference`: the earlier and the later period."""
+    error: OneOrMany[Selection] | None = None
+    """Standard errors of the observations. They weight a trend, and add to the covariance."""
+    error_factor: Annotated[Number, Field(ge=0)] = 1
+    """Multiplies the observations' error."""
+    ocean_share: Annotated[Share, Field(gt=0)] | None = None
+    """Turn series in W m-2 into the heat, in 1e22 J, of an ocean that takes this share of them. A
+    forced run's flux is counted from the mean of its model's control."""
+    dof: Annotated[Number, Field(gt=0)] | None = None
+    """The degrees of freedom of the covariance. By default the segments less one, or 1.5 times
+    those that would not overlap."""
+
+    @model_validator(mode="after")
+    def _periods_for_a_difference(self) -> Self:
+        if (self.statistic == "difference") != bool(self.periods):
+            raise ValueError("`periods` and `statistic: difference` go together")
+        return self
+
+    def own_keys(self) -> "Diagnostic":
+        """Without the keys that a method adds, which the whitening stage has no use for."""
+        return Diagnostic(**{key: getattr(self, key) for key in Diagnostic.model_fields})
+
+
 @dataclass(frozen=True)
 class Group:
     """Datasets that are prepared alike."""
 
     datasets: list[str]
     prepare: Prepare
+    diagnostic: Diagnostic | None = None
+    """If the group is whitened. Its controls are then cut into segments before they are masked."""
+
+    @property
+    def controls(self) -> list[str]:
+        return [one.dataset for one in (self.diagnostic and self.diagnostic.control) or []]

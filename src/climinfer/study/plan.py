@@ -84,7 +84,17 @@ class Plan:
         """The work files that end the preparation of a group, and those of its patterns."""
         steps = group.prepare
         mask, control = steps.mask, steps.detrend and steps.detrend.control
-        data = {name: self._on_region(name, steps, steps.period) for name in group.datasets}
+        data = {
+            name: self._on_region(name, steps, None if name in group.controls else steps.period)
+            for name in group.datasets
+        }
+        if diagnostic := group.diagnostic:
+            assert diagnostic.observed
+            like = list(data[diagnostic.observed[0].dataset])
+            for name in group.controls:
+                data[name] = self._each(
+                    "segments", data[name], _dump(diagnostic.segments), like=like
+                )
         controls = self._on_region(control, steps, None) if control else []
         basis, patterns = [], []
 
@@ -93,7 +103,8 @@ class Plan:
                 paths[:] = self._each(stage, paths, settings, **shared)
 
         if mask and mask.like:
-            on_all("mask", None, like=self._on_region(mask.like, steps, steps.period))
+            like = self._on_region(mask.like, steps, steps.period)
+            on_all("mask", {"required": mask.required}, like=like)
         if (mask and not mask.like) or (steps.space and steps.space.laplacians):
             every = sorted({path for paths in (*data.values(), controls) for path in paths})
             common = [self._job("common_mask", "all", None, {"data": every})]
@@ -109,7 +120,11 @@ class Plan:
             paths = self._each("anomaly", paths, _dump(steps.anomaly))
         if steps.detrend:
             paths = self._each("detrend", paths, _dump(steps.detrend), control=controls)
-        return {"data": paths, "patterns": patterns}
+        inputs = {"data": paths, "patterns": patterns}
+        if diagnostic:
+            whitening = self._job("whiten", "all", _dump(diagnostic.own_keys()), {"data": paths})
+            inputs["whitening"] = [whitening]
+        return inputs
 
     def _on_region(self, name: str, steps: Prepare, period: tuple[str, str] | None) -> list[str]:
         """The stages that look at one dataset alone."""

@@ -10,8 +10,13 @@ from climinfer.core.settings import Count, Settings
 from climinfer.io.settings import Dataset
 from climinfer.methods.compare.settings import Compare
 from climinfer.methods.describe.settings import Describe
+from climinfer.methods.extremes.settings import Extremes
+from climinfer.methods.projections.settings import Projections
+from climinfer.methods.select.settings import Select
+from climinfer.methods.trend.settings import Trend
+from climinfer.methods.uncertainty.settings import Uncertainty
 
-AnyAnalysis = Compare | Describe
+AnyAnalysis = Compare | Describe | Extremes | Projections | Select | Trend | Uncertainty
 METHODS = {
     get_args(kind.model_fields["method"].annotation)[0]: kind for kind in get_args(AnyAnalysis)
 }

@@ -50,7 +50,7 @@ class _Layout:
     """Gives each dimension of the variable its part: time, space, member or one fixed entry."""
 
     def __init__(self, path: str, file: Any, settings: Dataset) -> None:
-        if keys := settings.given("columns", "members"):
+        if keys := settings.stated("columns", "members"):
             raise InputError(f"`{keys[0]}` is for tables; name a NetCDF variable with `variable`")
         self.path, self.file, self.settings = path, file, settings
         self.remarks = Remarks()

@@ -29,6 +29,10 @@ def unpacked(variable: Any, raw: Any, missing: tuple[float, ...] = ()) -> Floats
     values = raw.astype(np.float64, order="C", copy=False)
     if not values.size:
         return values
+    if raw.dtype.itemsize == 8:
+        # R writes NA as a signalling NaN, on which `fmin` and arithmetic misbehave.
+        np.putmask(values, np.isnan(values), np.nan)
+        raw = values if raw.dtype.kind == "f" else raw
     lowest, highest = float(np.fmin.reduce(raw, None)), float(np.fmax.reduce(raw, None))
     for fill in filter(math.isfinite, (*fills, *missing, *_UNDECLARED_FILLS)):
         # A fill value given in another precision than the data is equal only up to rounding.

@@ -49,7 +49,7 @@ def read_table(path: str, settings: Dataset) -> list[Piece]:
     used |= {table.find(name, "select") for name in settings.select}
     unused = [i for i, name in enumerate(table.names) if name and i not in used]
     texts = [i for i in unused if not numbers.is_numeric(table.columns[i])]
-    if texts and not settings.given("variable", "columns", "members"):
+    if texts and not settings.stated("variable", "columns", "members"):
         left_out = listing(table.names[i] for i in texts)
         remarks.notes.append(f"columns that are empty or mostly text are left out: {left_out}")
     rows.check_phases(texts)
@@ -114,7 +114,7 @@ def _attributes(table: Table, settings: Dataset) -> dict[str, tuple[int, str]]:
 
 def _value_columns(table: Table, settings: Dataset, taken: set[int]) -> list[int]:
     free = [i for i, name in enumerate(table.names) if i not in taken and name]
-    key = next(iter(settings.given("variable", "columns", "members")), None)
+    key = next(iter(settings.stated("variable", "columns", "members")), None)
     if key is None:
         taken = {table.find(name, "select") for name in settings.select}
         names = [
@@ -216,7 +216,8 @@ class _Rows:
             rows = rows[np.argsort(self.stamps.days[rows], kind="stable")]
             for column in columns:
                 phases = [key for key, _ in groupby(self.table.columns[column][i] for i in rows)]
-                if 1 < len(phases) == len(set(phases)) < len(rows) / 2 and all(phases):
+                named = all(re.search(r"[^\W\d]", phase) for phase in phases)
+                if 1 < len(phases) == len(set(phases)) < len(rows) / 2 and named:
                     self.remarks.warnings.append(
                         f"rows with different '{self.table.names[column]}' ({listing(phases, 3)}) "
                         "are joined into one run; name those that belong together in `select`"

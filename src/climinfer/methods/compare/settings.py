@@ -72,7 +72,7 @@ class Compare(Analysis):
 
     @model_validator(mode="after")
     def _one_mode(self) -> Self:
-        if self.given("reference", "candidates", "all_pairs") not in (
+        if self.stated("reference", "candidates", "all_pairs") not in (
             ["reference", "candidates"],
             ["all_pairs"],
         ):

@@ -18,11 +18,19 @@ def stacked(parts: Iterable[xr.Dataset], dim: str, names: Iterable[str]) -> xr.D
     parts = list(parts)
     # An outer join would sort the labels.
     labels = {
-        key: list(dict.fromkeys(label for part in parts for label in part[key].values.tolist()))
-        for key in parts[0].indexes
+        key: list(
+            dict.fromkeys(
+                v for part in parts if key in part.indexes for v in part[key].values.tolist()
+            )
+        )
+        for key in {key for part in parts for key in part.indexes}
     }
-    texts = {str(key): "" for key, v in parts[0].variables.items() if v.dtype.kind in "UO"}
-    aligned = [part.reindex(labels, fill_value=texts) for part in parts]
+    texts = {
+        str(key): "" for part in parts for key, v in part.variables.items() if v.dtype.kind in "UO"
+    }
+    aligned = [
+        part.reindex({k: labels[k] for k in part.indexes}, fill_value=texts) for part in parts
+    ]
     return xr.concat(aligned, dim, data_vars="all", join="exact").assign_coords({dim: list(names)})
 
 
@@ -36,12 +44,6 @@ def number(value: float, units: str = "") -> str:
         return "none"
     text = f"{value:.3g}" if not 100 <= abs(value) < 1e6 else f"{value:,.0f}"
     return f"{text} {units}".strip()
-
-
-def with_interval(estimate: float, lower: float, upper: float, units: str = "") -> str:
-    if math.isnan(lower) or math.isnan(upper):
-        return number(estimate, units)
-    return f"{number(estimate, units)} ({number(lower)} to {number(upper)})"
 
 
 def percent(share: float) -> str:

@@ -3,7 +3,7 @@
 from typing import ClassVar
 
 from climinfer.core.settings import Settings, walk
-from climinfer.prepare.settings import Group, Prepare, Selection
+from climinfer.prepare.settings import Diagnostic, Group, Prepare, Selection
 
 MAIN = ""
 """The label of an analysis's only or main group of datasets."""
@@ -39,6 +39,23 @@ class Analysis(Settings):
     def job_count(self) -> int:
         """The jobs that share the method's `replicates`; with 1, its own job computes them."""
         return 1
+
+
+def whitened_group(diagnostic: Diagnostic, simulated: object, prepare: Prepare) -> Group:
+    """A diagnostic's datasets, masked like its observations unless `prepare` has another mask."""
+    assert diagnostic.observed
+    others = datasets_in(diagnostic.observed, diagnostic.error, simulated)
+    if both := set(others) & set(datasets_in(diagnostic.control)):
+        raise ValueError(
+            f"'{both.pop()}' is a control and something else too; list it twice in `datasets`"
+        )
+    if prepare.detrend and prepare.detrend.control:
+        raise ValueError(
+            "`detrend: {control}` does not go with controls, which `segments` frees of drift"
+        )
+    mask = {"like": diagnostic.observed[0].dataset, "required": False}
+    steps = prepare.with_defaults(mask=mask) if prepare.space or prepare.anomaly else prepare
+    return Group([*others, *datasets_in(diagnostic.control)], steps, diagnostic)
 
 
 def datasets_in(*keys: object) -> list[str]:

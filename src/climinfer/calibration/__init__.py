@@ -1,0 +1,1 @@
+"""Repeating the methods on synthetic data with a known truth."""

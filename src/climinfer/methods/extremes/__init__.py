@@ -1,0 +1,1 @@
+"""Detection and attribution in annual extremes (Wang et al. 2020)."""

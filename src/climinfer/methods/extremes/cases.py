@@ -1,0 +1,275 @@
+"""From prepared runs to one attribution problem for each region and index."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from climinfer.core import limits
+from climinfer.core.arrays import Bools, Floats, Ints
+from climinfer.core.errors import InputError, concerning, counted, listing
+from climinfer.io import sphere
+from climinfer.io.run import Run, in_common_units
+from climinfer.methods.extremes import gev
+from climinfer.methods.extremes.attribution import Attribution
+from climinfer.methods.extremes.settings import Extremes, Index, given_group
+from climinfer.methods.extremes.signals import Smoothed, spline_basis
+from climinfer.methods.shared.context import Context
+from climinfer.methods.shared.labels import joined
+from climinfer.prepare.alignment import columns_like, one_run
+from climinfer.prepare.region import cut_region
+from climinfer.prepare.selection import select
+from climinfer.prepare.settings import Selection
+
+_LEAST_YEARS = 10
+
+
+@dataclass(frozen=True)
+class Case:
+    region: str
+    index: str
+    sign: int
+    """-1 for minima."""
+    years: Ints
+    site_run: Run
+    """The observed run on the sites that are used."""
+    names: list[str]
+    comparable: list[bool]
+    """Whether a factor of 1 means the right size, as it does not for a signal in other units."""
+    attribution: Attribution
+    stand_ins: list[tuple[Floats, list[list[int]]]]
+    """For a perfect-model test: each run's values, and its places in each ensemble."""
+    dropped: int
+    runs: list[Run]
+    warnings: list[str]
+
+    @property
+    def name(self) -> str:
+        return joined(self.region, self.index)
+
+
+def cases(settings: Extremes, context: Context) -> Iterator[Case]:
+    for index_name, index in settings.each_index().items():
+        assert index.observed
+        runs = context.groups[index_name]
+        observed = (
+            select(runs, index.observed)
+            if settings.perfect_model
+            else [one_run(runs, index.observed, "observed")]
+        )
+        for region_name in settings.regions or [""]:
+            region = (settings.regions or {}).get(region_name)
+            place = joined(region_name, index_name)
+            if region and not observed[0].space.is_located:
+                raise InputError(f"`regions` needs positions, and {observed[0].name} has none")
+            with concerning(place):
+                own = cut_region(observed, region) if region else observed
+                yield _case(region_name, index_name, index, own, settings, context)
+
+
+def _case(
+    region: str, name: str, index: Index, observed: list[Run], settings: Extremes, context: Context
+) -> Case:
+    signals, first, sign = index.signals or {}, observed[0], -1 if index.tail == "min" else 1
+    terms = [
+        (k, selection, weight, signal.ensemble is not None)
+        for k, signal in enumerate(signals.values())
+        for selection, weight in ((signal.ensemble or signal.given, 1), (signal.minus, -1))
+        if selection
+    ]
+    sources: list[Selection] = []
+    for _, selection, _, estimated in terms:
+        sources += [selection] if estimated and selection not in sources else []
+    members = [
+        in_common_units([first, *select(context.groups[name], source)])[1:] for source in sources
+    ]
+    given = [
+        (k, one_run(context.groups[given_group(name)], s, "given"), w)
+        for k, s, w, estimated in terms
+        if not estimated
+    ]
+    _check_members(members)
+    warnings: list[str] = []
+    years = _years(observed, [*members, *([run] for _, run, _ in given)], warnings)
+
+    stand_ins = [
+        sign * _values(run, first, years, broadcast=False) for run in in_common_units(observed)
+    ]
+    fields = np.zeros((first.space.size, len(years), len(signals)))
+    for k, run, weight in given:
+        fields[..., k] += sign * weight * _values(run, first, years)
+    limits.LOADED_VALUES.check(first.space.size * len(years) * sum(map(len, members)) * 4)
+    ensembles = [
+        sign * np.stack([_values(run, first, years) for run in own], axis=2) for own in members
+    ]
+    usable = _usable(stand_ins, fields, ensembles, first, settings.max_missing, warnings)
+    basis = spline_basis(years, settings.knots)
+    smoothed = [
+        Smoothed.of(values[usable] if len(values) > 1 else values, basis) for values in ensembles
+    ]
+    fitted = np.ones(usable.sum(), dtype=bool)
+    for ok in (
+        *(one.converged for one in smoothed),
+        *(gev.fit_sites(y[usable])[1] for y in stand_ins),
+    ):
+        fitted &= ok
+    sites = np.flatnonzero(usable)
+    _report(first, sites[~fitted], "for a GEV fit that does not converge", warnings)
+    sites = sites[fitted]
+    if not len(sites):
+        raise InputError("; ".join(["no site is left", *warnings]))
+
+    contrast = np.zeros((len(signals), len(sources)))
+    for k, selection, weight, estimated in terms:
+        if estimated:
+            contrast[k, sources.index(selection)] += weight
+    attribution = Attribution(
+        stand_ins[0][sites],
+        fields[sites],
+        tuple(one.take(np.flatnonzero(fitted)) for one in smoothed),
+        contrast,
+        _distances(first.keep(sites), warnings) if "cse" in settings.estimators else None,
+        settings.correlation,
+    )
+    _check_signals(attribution, list(signals), warnings)
+    places = [
+        [[m for m, run in enumerate(own) if run.name == one.name] for own in members]
+        for one in observed
+    ]
+    if not settings.perfect_model and any(places[0]):
+        warnings.append(
+            f"{first.name} is both observed and in an ensemble; use `exclude` or `perfect_model`"
+        )
+    return Case(
+        region,
+        name,
+        sign,
+        years,
+        first.keep(sites),
+        list(signals),
+        [
+            all(run.units == first.units for j, run, _ in given if j == k)
+            for k in range(len(signals))
+        ],
+        attribution,
+        [(y[sites], own) for y, own in zip(stand_ins, places, strict=True)],
+        first.space.size - len(sites),
+        [*observed, *(run for own in members for run in own), *(run for _, run, _ in given)],
+        warnings,
+    )
+
+
+def _check_members(members: list[list[Run]]) -> None:
+    for own in members:
+        if len(models := {run.model for run in own}) > 1:
+            own[0] = own[0].warning(
+                f"{listing(sorted(models))} are fitted as one ensemble, with one mean and one "
+                "variability; take `anomaly` if their means differ"
+            )
+
+
+def _years(observed: Sequence[Run], sources: Sequence[Sequence[Run]], warnings: list[str]) -> Ints:
+    """Those of the observations that every signal spans."""
+    for run in (*observed, *(run for own in sources for run in own)):
+        if run.time.frequency != "yearly":
+            raise InputError(
+                f"{run.name} is {run.time.frequency}; end `time` with a year or a season"
+            )
+    spans = np.array(
+        [
+            (min(r.time.years[0] for r in own), max(r.time.years[-1] for r in own))
+            for own in (observed, *sources)
+        ]
+    )
+    first, last = spans[:, 0].max(), spans[:, 1].min()
+    if last - first + 1 < _LEAST_YEARS:
+        every = (
+            f"{own[0].dataset} {a} to {b}"
+            for own, (a, b) in zip((observed, *sources), spans, strict=True)
+        )
+        raise InputError(f"the data share fewer than {_LEAST_YEARS} years: {listing(every)}")
+    if (first, last) != tuple(spans[0]):
+        warnings.append(f"only {first} to {last} are used, which all the signals cover")
+    return np.arange(first, last + 1)
+
+
+def _values(run: Run, observed: Run, years: Ints, broadcast: bool = True) -> Floats:
+    """As (site, year). A single series with no position serves every site."""
+    steps = np.flatnonzero(np.isin(run.time.years, years))
+    values = np.full((run.space.size + 1, len(years)), np.nan)
+    values[:-1, run.time.years[steps] - years[0]] = run.take(steps).load().T
+    if broadcast and run.space.size == 1 and not run.space.is_located:
+        return values[:1]
+    return values[columns_like(run, observed)]
+
+
+def _usable(
+    stand_ins: list[Floats],
+    given: Floats,
+    ensembles: list[Floats],
+    run: Run,
+    max_missing: int,
+    warnings: list[str],
+) -> Bools:
+    missing = np.isnan(stand_ins).sum(axis=2).max(axis=0)
+    years = given.shape[1]
+    no_signal, constant = np.isnan(given).any(axis=(1, 2)), np.zeros(len(given), dtype=bool)
+    for values in ensembles:
+        no_signal |= np.isnan(values).all(axis=2).sum(axis=1) > max_missing
+    for values in (*stand_ins, *ensembles):
+        flat = values.reshape(len(values), -1)
+        constant |= np.fmax.reduce(flat, axis=1) == np.fmin.reduce(flat, axis=1)
+    # Cells that never have a value, such as the sea, are counted without being named.
+    usable = missing < years
+    faults = {
+        f"for lacking over {min(max_missing, years - _LEAST_YEARS)} years": (missing > max_missing)
+        | (years - missing < _LEAST_YEARS),
+        "for lacking a signal in some years": no_signal,
+        "for being constant": constant,
+    }
+    for reason, where in faults.items():
+        _report(run, np.flatnonzero(where & usable), reason, warnings)
+        usable &= ~where
+    if not usable.any():
+        raise InputError("; ".join([f"no site of {run.name} is left", *warnings]))
+    return usable
+
+
+def _report(run: Run, sites: Ints, reason: str, warnings: list[str]) -> None:
+    if len(sites):
+        warnings.append(
+            f"{counted(len(sites), 'site')} dropped {reason}: "
+            f"{listing(run.space.take(sites).names, 5)}"
+        )
+
+
+def _distances(run: Run, warnings: list[str]) -> Floats | None:
+    """Great-circle distances in kilometres."""
+    if run.space.is_located:
+        limits.CSE_SITES.check(run.space.size)
+        points = sphere.to_vectors(run.space.lat, run.space.lon)
+        distances = 6371 * np.arccos((points @ points.T).clip(-1, 1)) * (1 - np.eye(len(points)))
+        if distances.max() > 0.01:
+            return distances
+    warnings.append("CSE is left out, since it needs sites at two or more known positions")
+    return None
+
+
+def _check_signals(attribution: Attribution, names: list[str], warnings: list[str]) -> None:
+    signals = attribution.signals.reshape(-1, len(names))
+    sizes = np.linalg.norm(signals, axis=0)
+    flat = sizes <= 1e-10 * np.linalg.norm(attribution.given, axis=(0, 1))
+    if flat.any():
+        raise InputError(
+            f"the signal {listing(np.array(names)[flat])} does not change with time; drop it"
+        )
+    values, vectors = np.linalg.eigh((signals / sizes).T @ (signals / sizes))
+    involved = listing(np.array(names)[np.abs(vectors[:, 0]) > 0.1])
+    if values[0] < 1e-8:
+        raise InputError(
+            f"the signals {involved} are collinear, so their factors cannot be told apart; drop one"
+        )
+    if values[0] < 0.05:
+        warnings.append(
+            f"the signals {involved} are nearly collinear, so their factors are poorly told apart"
+        )

@@ -1,0 +1,58 @@
+"""The rows of summary.csv, and the findings for the report."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from climinfer.core.errors import counted, listing
+from climinfer.io.summary import Findings, Row, Table
+
+
+def summary_rows(results: xr.Dataset) -> Iterator[Row]:
+    count, clusters = results.attrs["components"], int(results.cluster.max())
+    yield Row("all", "runs", results.sizes["run"])
+    yield Row("all", "components", count)
+    yield Row("all", "clusters", clusters)
+    for k, share in enumerate(results.variance_share.values[: max(count, 10)], 1):
+        yield Row("all", f"variance_pc{k}", share)
+    for k, height in enumerate(results.linkage.values[::-1, 2][: max(clusters, 10)], 1):
+        yield Row("all", f"merge_height_{k}", height)
+    yield Row("all", "range_kept", float(results.range_kept.mean()))
+    yield Row("all", "range_kept_by_chance", results.attrs["range_kept_by_chance"])
+    for k, share in enumerate(results.score_range_kept.values[:count], 1):
+        yield Row("all", f"range_kept_pc{k}", share)
+    for case, share in zip(results.case.values, results.range_kept.values, strict=True):
+        yield Row(str(case), "range_kept", share)
+    for run, cluster, role in zip(
+        *(results[k].values for k in ("run", "cluster", "role")), strict=True
+    ):
+        yield Row(str(run), "cluster", cluster)
+        yield Row(str(run), "selected", int(bool(role)), note=str(role))
+
+
+def findings(results: xr.Dataset) -> Findings:
+    chosen, count = results.isel(run=results.role.values != ""), results.attrs["components"]
+    sentence = (
+        f"{chosen.sizes['run']} of the {results.sizes['run']} runs keep on average "
+        f"{float(results.range_kept.mean()):.0%} of the range of each change, where as many random "
+        f"runs keep {results.attrs['range_kept_by_chance']:.0%}: {listing(chosen.run.values, 12)}."
+    )
+    worst = np.argsort(results.range_kept.values)[:3]
+    least = (f"{results.case.values[k]} ({results.range_kept.values[k]:.0%})" for k in worst)
+    details = [
+        f"The clusters rest on {counted(count, 'principal component')}, with "
+        f"{float(results.variance_share[:count].sum()):.0%} of the variance of "
+        f"{counted(results.sizes['case'], 'standardised change')}.",
+        f"The least of the range is kept for {listing(least)}.",
+        "The subset spans the ensemble. It is no random sample, so its mean and spread are not the "
+        "ensemble's.",
+    ]
+    rows = []
+    for k in np.argsort(chosen.cluster.values):
+        run = chosen.isel(run=k)
+        peers = results.model.values[results.cluster.values == run.cluster.item()]
+        labels = [str(run[key].item()) for key in ("cluster", "run", "role")]
+        rows.append([*labels, str(len(peers)), listing(dict.fromkeys(peers), 12)])
+    columns = ["cluster", "proposed run", "role", "runs", "models in the cluster"]
+    return Findings(sentence, details, [Table("Proposed subset", columns, rows)])

@@ -1,0 +1,178 @@
+"""An ensemble sorted into cases: one scenario, region, season and variable each."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from climinfer.core.arrays import Floats, Ints
+from climinfer.core.errors import InputError, listing
+from climinfer.core.settings import period_months
+from climinfer.io.grids import Components, Stations
+from climinfer.io.run import Run, in_common_units
+from climinfer.methods.shared.ensemble_settings import Ensemble, Periods
+from climinfer.methods.shared.labels import joined
+from climinfer.prepare.selection import select
+from climinfer.prepare.settings import Time
+from climinfer.prepare.time import aggregate_time
+
+
+class Case(NamedTuple):
+    scenario: str
+    region: str
+    season: str
+    variable: str
+    units: str
+
+    @property
+    def name(self) -> str:
+        return joined(*self[:4])
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """One run's part in a case."""
+
+    run: Run
+    years: Ints | None
+    """None where the one value is already a change."""
+    values: Floats
+
+    @property
+    def model(self) -> str:
+        return self.run.model or self.run.dataset
+
+    @property
+    def name(self) -> str:
+        member = self.run.member
+        return member if member.startswith(f"{self.model}-") else joined(self.model, member)
+
+    def during(self, period: tuple[str, str]) -> Floats | None:
+        """The values of a period's years; None unless it has them all."""
+        assert self.years is not None
+        first, last = (month // 12 for month in period_months(period))
+        values = self.values[(self.years >= first) & (self.years <= last)]
+        return values if len(values) == last - first + 1 else None
+
+
+@dataclass
+class Cases:
+    entries: dict[Case, list[Entry]]
+    runs: list[Run]
+    """Those behind the entries, with their remarks."""
+    warnings: list[str] = field(default_factory=list)
+
+    def need_years(self, method: str) -> None:
+        for run in self.runs:
+            if run.time.unit == "row":
+                raise InputError(f"{run.name} has no dates, and `{method}` needs yearly series")
+
+    def keep_covering(self, settings: Periods) -> None:
+        """Leave out, by name, the runs that lack a year of either period."""
+        lacking: dict[str, dict[str, None]] = defaultdict(dict)
+        for case, entries in self.entries.items():
+            kept = []
+            for entry in entries:
+                periods = settings.periods(entry.run.name) if entry.years is not None else ()
+                gaps = [" to ".join(period) for period in periods if entry.during(period) is None]
+                if gaps:
+                    lacking[" or ".join(gaps)][f"{entry.name} ({entry.run.time.span})"] = None
+                else:
+                    kept.append(entry)
+            self.entries[case] = kept
+        self.warnings += [
+            f"left out for not covering {period}: {listing(names, 40)}"
+            for period, names in lacking.items()
+        ]
+
+    def keep_with_models(self, least: int) -> None:
+        thin = [case for case, own in self.entries.items() if len({e.model for e in own}) < least]
+        few = f"fewer than {least} models are left for {listing(case.name for case in thin)}"
+        if len(thin) == len(self.entries):
+            raise InputError("; ".join([few, *self.warnings]))
+        if thin:
+            self.warnings.append(f"{few}, which is therefore left out")
+        self.entries = {case: own for case, own in self.entries.items() if case not in thin}
+        if len({case.scenario for case in self.entries}) == 1:
+            self.entries = {case._replace(scenario=""): own for case, own in self.entries.items()}
+
+
+def ensemble_cases(runs: Sequence[Run], settings: Ensemble) -> Cases:
+    by_variable = defaultdict(list)
+    for selection in settings.dataset:
+        for run in select(runs, selection):
+            by_variable[run.variable].append(run)
+    # Columns of a table that states no variable may each have their own units.
+    runs = [
+        run
+        for variable, own in by_variable.items()
+        for run in (in_common_units(own) if variable != "value" or own[0].units else own)
+    ]
+    entries: dict[Case, dict[str, Entry]] = defaultdict(dict)
+    for run in runs:
+        for case, entry in _entries(run, settings.seasons):
+            if entries[case].setdefault(entry.name, entry) is not entry:
+                raise InputError(
+                    f"{run.name} and {entries[case][entry.name].run.name} are the same run of "
+                    f"{case.name}; tell the datasets apart with `scenario`, or list only one"
+                )
+    if not entries:
+        raise InputError(f"there is no value for {listing(settings.seasons or ['any case'])}")
+    return Cases({case: list(own.values()) for case, own in entries.items()}, runs)
+
+
+def components(run: Run) -> list[Case]:
+    """The case of each of a run's components."""
+    grid, blank = run.space.grid, [""] * run.space.size
+    scenario = run.attributes.get("scenario", "")
+    if isinstance(grid, Stations):
+        return [Case(scenario, name, "", run.variable, run.units) for name in run.space.names]
+    assert isinstance(grid, Components)
+    parts = {key: [names[cell] for cell in run.space.cells] for key, names in grid.parts.items()}
+    columns, regions = parts.get("column"), parts.get("region")
+    if columns and not regions and len(set(columns)) > 1 and run.variable != "value":
+        columns, regions = None, columns  # The table states its variable, so these are places.
+    if not parts and grid.size > 1:
+        regions = run.space.names
+    labels = regions or blank, parts.get("season", blank), columns or [run.variable] * len(blank)
+    return [Case(scenario, *own, run.units) for own in zip(*labels, strict=True)]
+
+
+def _entries(run: Run, seasons: list[str] | None) -> Iterator[tuple[Case, Entry]]:
+    cases = components(run)
+    if run.time.unit == "row" and len(run.time) > 1:
+        raise InputError(
+            f"{run.name} has {len(run.time)} rows and no dates; say with `labels` which columns "
+            "are the time, the model and the member"
+        )
+    ready = run.time.unit == "row" or any(case.season for case in cases)
+    for season in [""] if ready else seasons or [""]:
+        over = (
+            [] if run.time.unit in ("row", "year") and not season else [Time(over=season or "year")]
+        )
+        yearly = aggregate_time(run, over)
+        for case, values in zip(cases, yearly.load().T, strict=True):
+            valid = ~np.isnan(values)
+            if valid.any() and (not ready or not seasons or case.season in seasons):
+                years = None if run.time.unit == "row" else yearly.time.years[valid]
+                yield case._replace(season=case.season or season), Entry(run, years, values[valid])
+
+
+def period_means(entry: Entry, settings: Periods) -> tuple[float, float]:
+    before, after = (entry.during(period) for period in settings.periods(entry.run.name))
+    assert before is not None and after is not None
+    return float(before.mean()), float(after.mean())
+
+
+def case_coordinates(cases: Sequence[Case]) -> xr.Dataset:
+    columns = dict(zip(Case._fields, zip(*cases, strict=True), strict=True))
+    coords = {f"case_{key}": ("case", list(values)) for key, values in columns.items()}
+    return xr.Dataset(coords=coords | {"case": [case.name for case in cases]})
+
+
+def subject(results: xr.Dataset, case: str, part: str = "") -> str:
+    """A single case goes unnamed in summary.csv."""
+    return joined(case if results.sizes["case"] > 1 else "", part) or "all"

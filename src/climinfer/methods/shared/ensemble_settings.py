@@ -1,0 +1,49 @@
+"""The keys that the methods for ensembles share."""
+
+from typing import Self
+
+from pydantic import model_validator
+
+from climinfer.core.errors import InputError
+from climinfer.core.settings import OneOrMany, Period
+from climinfer.methods.shared.settings import MAIN, Analysis, datasets_in
+from climinfer.prepare.settings import Group, Season, Selection
+
+
+class Ensemble(Analysis):
+    dataset: OneOrMany[Selection]
+    """The runs. Several datasets bring several variables or scenarios. Fields are averaged, over
+    the regions of `space: {regions: ...}` if `prepare` has them."""
+    seasons: OneOrMany[Season] | None = None
+    """Seasons such as `DJF`, or `year`, each a case of its own. By default annual means."""
+
+    def groups(self) -> dict[str, Group]:
+        return {MAIN: Group(datasets_in(self), self.prepare.with_defaults(space="mean"))}
+
+
+class Periods(Ensemble):
+    reference_period: Period | None = None
+    """The years that changes are counted from. A table without dates holds changes already."""
+    scenario_period: Period | None = None
+    """The years whose change is wanted."""
+
+    @model_validator(mode="after")
+    def _whole_years(self) -> Self:
+        periods = [period for period in (self.reference_period, self.scenario_period) if period]
+        if any("-" in end[1:] for period in periods for end in period):
+            raise ValueError("the periods must be whole years; choose months with `seasons`")
+        if len(periods) == 1:
+            raise ValueError("give both `reference_period` and `scenario_period`")
+        if periods and int(periods[0][1]) >= int(periods[1][0]):
+            raise ValueError("`scenario_period` must start after `reference_period` ends")
+        return self
+
+    def periods(self, run: str) -> tuple[tuple[str, str], tuple[str, str]]:
+        if not self.reference_period or not self.scenario_period:
+            raise InputError(f"{run} is a series; give `reference_period` and `scenario_period`")
+        return self.reference_period, self.scenario_period
+
+
+class Changes(Periods):
+    percent: list[str] | None = None
+    """Variables whose change is also given in percent. By default precipitation."""

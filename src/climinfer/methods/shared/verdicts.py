@@ -1,0 +1,82 @@
+"""What a confidence set for a scaling factor says."""
+
+import math
+from typing import NamedTuple
+
+from climinfer.io.summary import Row, notes
+from climinfer.methods.shared.labels import number
+
+
+class Estimate(NamedTuple):
+    """A lower limit above the upper one stands for everything outside the two."""
+
+    value: float
+    lower: float
+    upper: float
+
+    @property
+    def known(self) -> bool:
+        return not (math.isnan(self.lower) or math.isnan(self.upper))
+
+    @property
+    def bounded(self) -> bool:
+        return -math.inf < self.lower <= self.upper < math.inf
+
+    def covers(self, value: float) -> bool:
+        if self.lower > self.upper:
+            return value <= self.upper or value >= self.lower
+        return self.lower <= value <= self.upper
+
+    @property
+    def detected(self) -> bool:
+        return 0 < self.lower <= self.upper
+
+    @property
+    def shape(self) -> str:
+        if self.lower > self.upper:
+            return f"not an interval: everything outside {self.upper:.4g} to {self.lower:.4g}"
+        return "" if self.bounded or not self.known else "unbounded: the whole line"
+
+    def row(
+        self, subject: str, quantity: str, level: float, units: str = "", note: str = ""
+    ) -> Row:
+        """Limits that are not those of an interval go into the note, where they cannot pass for
+        one."""
+        if not self.bounded:
+            return Row(
+                subject,
+                quantity,
+                self.value,
+                level=level if self.known else None,
+                units=units,
+                note=notes(self.shape, note),
+            )
+        return Row(subject, quantity, *self, level, units=units, note=note)
+
+    def text(self, units: str = "") -> str:
+        limits = f"{number(self.lower)} to {number(self.upper)}" if self.bounded else self.shape
+        return f"{number(self.value, units)} ({limits})" if limits else number(self.value, units)
+
+    def verdict(self, comparable: bool = True) -> str:
+        if not self.known:
+            return "not tested"
+        if not self.detected:
+            return "not detected"
+        if not comparable:
+            return "detected"
+        if self.covers(1):
+            return "detected, at a size consistent with the simulated one"
+        return f"detected, and {'larger' if self.lower > 1 else 'smaller'} than simulated"
+
+    def verdict_rows(
+        self, subject: str, suffix: str = "", comparable: bool = True, note: str = ""
+    ) -> list[Row]:
+        if not self.known:
+            return []
+        rows = [Row(subject, f"detected{suffix}", int(self.detected), note=note)]
+        consistent = int(self.detected and self.covers(1))
+        return (
+            [*rows, Row(subject, f"consistent{suffix}", consistent, note=note)]
+            if comparable
+            else rows
+        )

@@ -1,0 +1,101 @@
+"""The mixed-model trend of each case."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+
+from climinfer.core.errors import concerning, listing
+from climinfer.io.results import remark_attributes
+from climinfer.io.run import Run
+from climinfer.methods.shared.context import Context
+from climinfer.methods.shared.ensemble import Entry, case_coordinates, ensemble_cases
+from climinfer.methods.shared.labels import labelled, stacked
+from climinfer.methods.trend.mixed import fit_lines
+from climinfer.methods.trend.settings import Trend
+
+
+def analyse(runs: Sequence[Run], settings: Trend, context: Context) -> xr.Dataset:
+    cases = ensemble_cases(runs, settings)
+    cases.need_years("trend")
+    if short := {e.name for own in cases.entries.values() for e in own if len(e.values) < 3}:
+        cases.warnings.append(
+            f"left out for having fewer than 3 years: {listing(sorted(short), 40)}"
+        )
+        cases.entries = {
+            c: [e for e in own if e.name not in short] for c, own in cases.entries.items()
+        }
+    cases.keep_with_models(3)
+    first = min(int(run.time.years[0]) for run in cases.runs)
+    origin = first if settings.origin is None else settings.origin
+    parts = []
+    for case, entries in cases.entries.items():
+        with concerning(case.name):
+            part, doubts = _one_case(entries, origin, settings)
+        parts.append(part)
+        cases.warnings += [f"{case.name}: {doubt}" for doubt in doubts]
+    results = stacked(parts, "case", (case.name for case in cases.entries)).sortby("year")
+    return results.merge(
+        case_coordinates(list(cases.entries)), compat="override", join="exact"
+    ).assign_attrs(
+        remark_attributes(cases.runs, cases.warnings),
+        title="Trend of an ensemble",
+        references="Mendlik (2016)",
+        origin=origin,
+        fit=settings.fit,
+        level=settings.level,
+    )
+
+
+def _one_case(entries: list[Entry], origin: int, settings: Trend) -> tuple[xr.Dataset, list[str]]:
+    models = list(dict.fromkeys(entry.model for entry in entries))
+    sizes = [len(entry.values) for entry in entries]
+    years = np.concatenate([entry.years for entry in entries if entry.years is not None])
+    values = np.concatenate([entry.values for entry in entries])
+    group = np.repeat([models.index(entry.model) for entry in entries], sizes)
+    lines = fit_lines((years - origin).astype(float), values, group, settings.fit == "reml")
+    distinct, place = np.unique(years, return_inverse=True)
+    series = np.full((len(entries), len(distinct)), np.nan)
+    series[np.repeat(np.arange(len(entries)), sizes), place] = values
+
+    doubts = (
+        [] if lines.converged else ["the fit did not converge, and its numbers are not reliable"]
+    )
+    doubts += [
+        f"the variance of the models' {term}s is estimated at zero"
+        for term, spread in zip(("intercept", "slope"), lines.spreads, strict=False)
+        if not spread
+    ]
+    spans = [np.ptp(years[group == k]) for k in range(len(models))]
+    if partial := [
+        model for model, span in zip(models, spans, strict=True) if span < 0.9 * max(spans)
+    ]:
+        doubts.append(
+            f"{listing(partial, 40)} cover fewer years than the rest, which biases the trend "
+            "unless "
+            "it is straight; set a `period` that all have, or `exclude` them"
+        )
+    results = xr.Dataset(
+        {
+            "coefficient": labelled(
+                "term", lines.coefficients, "mean intercept, and slope per year"
+            ),
+            "standard_error": labelled("term", lines.errors, "its standard error"),
+            "limits": labelled("term end", lines.intervals(settings.level), "its interval"),
+            "spread": labelled("term", lines.spreads[:2], "its standard deviation among models"),
+            "sd_year": labelled("", lines.spreads[2], "standard deviation about a model's line"),
+            "criterion": labelled("", lines.criterion, "minus twice the log-likelihood"),
+            "converged": labelled("", int(lines.converged), "1 if the fit converged"),
+            "model_line": labelled("model term", lines.own, "each model's predicted line"),
+            "series": labelled("run year", series, "yearly values"),
+            "run_model": labelled("run", [entry.model for entry in entries], "model of each run"),
+        },
+        coords={
+            "term": ["intercept", "slope"],
+            "end": ["lower", "upper"],
+            "model": models,
+            "run": [entry.name for entry in entries],
+            "year": distinct,
+        },
+    )
+    return results, doubts

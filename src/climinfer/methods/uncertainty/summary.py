@@ -1,0 +1,160 @@
+"""The rows of summary.csv, and the findings for the report."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from climinfer.core.errors import listing
+from climinfer.io.summary import Findings, Row, Table, notes
+from climinfer.methods.shared.ensemble import subject
+from climinfer.methods.shared.labels import number, percent
+from climinfer.methods.shared.verdicts import Estimate
+
+_SPREADS = ("sd_year", "sd_member", "sd_model", "sd_family")
+_LEVELS_OF = {"lm": ("sd_model",), "lmm": _SPREADS[:3]}
+
+
+def _fits(results: xr.Dataset) -> Iterator[tuple[str, str, xr.Dataset]]:
+    own = results.drop_dims(["run", "model", "family"])
+    for case in results.case.values.tolist():
+        for model in results.statistical_model.values.tolist():
+            yield case, model, own.sel(case=case, statistical_model=model)
+
+
+def summary_rows(results: xr.Dataset) -> Iterator[Row]:
+    level, kinds = results.attrs["level"], results.interval.values.tolist()
+    for case, model, fit in _fits(results):
+        name, units = subject(results, case, model), fit.case_units.item()
+        doubt = "" if fit.converged else "not reliable: not converged"
+        columns = (
+            fit[key].transpose("quantity", ...).values for key in ("estimate", "at_bound", "limits")
+        )
+        for quantity, estimate, at_bound, limits in zip(
+            fit.quantity.values.tolist(), *columns, strict=True
+        ):
+            own = "" if quantity == "skewness" else units
+            if np.isnan(estimate):
+                if quantity in _LEVELS_OF.get(model, _SPREADS):
+                    yield Row(name, quantity, note="cannot be estimated from this design")
+                continue
+            for k, (kind, (lower, upper)) in enumerate(zip(kinds, limits, strict=True)):
+                absent = "" if np.isfinite([lower, upper]).all() else f"no bounded {kind} interval"
+                note = notes(doubt, "at its bound" * int(at_bound), absent or f"{kind} interval")
+                yield Row(
+                    name,
+                    f"{quantity}_{kind}" if k else quantity,
+                    estimate,
+                    lower,
+                    upper,
+                    level,
+                    units=own,
+                    note=note,
+                )
+        yield Row(
+            name,
+            "se_change",
+            float(fit.standard_error.sel(quantity="change")),
+            units=units,
+            note=doubt,
+        )
+        median, lower, upper = fit.prediction.values
+        yield Row(
+            name,
+            "prediction",
+            median,
+            lower,
+            upper,
+            level,
+            units=units,
+            note=notes(doubt, "of a new run"),
+        )
+        if model != "lm":
+            yield Row(name, "loglik", float(fit.loglik), note=doubt)
+            yield Row(name, "aic", float(2 * fit.parameters - 2 * fit.loglik), note=doubt)
+        for kind, failed in zip(kinds, fit.failed_replicates.values, strict=True):
+            if kind in ("bootstrap", "nested"):
+                yield Row(name, f"failed_{kind}", failed, note=f"of {results.attrs['replicates']}")
+    for case in results.case.values.tolist():
+        for level_name, plural in (("run", "runs"), ("model", "models"), ("family", "families")):
+            yield Row(
+                subject(results, case),
+                plural,
+                int(results[f"{level_name}_effect"].sel(case=case).count()),
+            )
+
+
+def findings(results: xr.Dataset) -> Findings:
+    level, kind = percent(results.attrs["level"]), results.interval.values[0]
+    case = results.sel(case=results.attrs["highlight"])
+    fit = case.isel(statistical_model=0)
+    units, change = case.case_units.item(), fit.sel(quantity="change")
+    lower, upper = change.limits.values[0]
+    sentence = (
+        f"The expected change of {case.case.item()} from {results.attrs['periods']} is "
+        f"{Estimate(float(change.estimate), lower, upper).text(units)} at the {level} level, "
+        "and one "
+        f"more run would give {number(fit.prediction.values[1])} to "
+        f"{number(fit.prediction.values[2])}."
+    )
+    if not fit.converged:
+        sentence += " This is not reliable: the fit did not converge."
+    variances = fit.estimate.sel(quantity=list(_SPREADS)).values ** 2 / [
+        results.sizes["scenario_year"],
+        1,
+        1,
+        1,
+    ]
+    sources = ("the years sampled", "members", "models", "families")
+    shares = [
+        f"{variance / np.nansum(variances):.0%} from {source}"
+        for source, variance in zip(sources, variances, strict=True)
+        if not np.isnan(variance)
+    ]
+    strongest = case.model_cook.dropna("model")
+    details = [
+        f"Under {fit.statistical_model.item()}, the variance of a run's change comes "
+        f"{listing(shares[::-1])}.",
+        "The interval is for the mean of the population that these models stand for. An error that "
+        "they all share is not in it.",
+    ]
+    if strongest.size:
+        details.append(
+            f"The model with most influence on the change is {strongest.idxmax().item()}: "
+            "leaving it "
+            f"out moves the estimate by {float(strongest.max()) ** 0.5:.2f} standard errors."
+        )
+    return Findings(sentence, details, [_table(results, f"{level} {kind} interval")])
+
+
+def _table(results: xr.Dataset, interval: str) -> Table:
+    rows = []
+    for case, model, fit in _fits(results):
+        change = fit.sel(quantity="change")
+        lower, upper = change.limits.values[0]
+        others = fit.sel(quantity=[*_SPREADS, "skewness"])
+        cells = [
+            "" if np.isnan(value) else f"{number(value)}{' (bound)' * int(bound)}"
+            for value, bound in zip(others.estimate.values, others.at_bound.values, strict=True)
+        ]
+        estimate = f"{number(float(change.estimate))} ({number(float(change.standard_error))})"
+        aic = "" if model == "lm" else f"{float(2 * fit.parameters - 2 * fit.loglik):.1f}"
+        rows.append([case, model, estimate, f"{number(lower)} to {number(upper)}", *cells, aic])
+    return Table(
+        "The change and its sources",
+        [
+            "case",
+            "model",
+            "change (s.e.)",
+            interval,
+            "year",
+            "member",
+            "model",
+            "family",
+            "skewness",
+            "AIC",
+        ],
+        rows,
+        "Standard deviations at each level. Where families have yearly variances of their own, "
+        "that of the year is the root of their mean. A lower AIC is a better fit.",
+    )

@@ -1,0 +1,100 @@
+"""Kinds of chart that several methods draw."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from scipy import special
+
+from climinfer.core.arrays import Floats
+from climinfer.plots.style import BLUE, COLOURS, GREY, MARKERS, label_rows
+
+
+def intervals(
+    axes: Axes,
+    names: Sequence[str],
+    kinds: Mapping[str, Floats],
+    including: Sequence[float] = (),
+    inner: Mapping[str, Floats] | None = None,
+) -> None:
+    """For each kind, an estimate and two limits per named row, and perhaps two `inner` limits.
+
+    A lower limit above the upper one stands for everything outside the two. Arrows mark where a set
+    goes on beyond the axis.
+    """
+    finite = np.concatenate([including, *(v[np.isfinite(v)] for v in kinds.values())])
+    if len(including):
+        finite = finite.clip(-12, 12)  # Beyond that, a factor is as good as unbounded.
+    low, high = (finite.min(), finite.max()) if finite.size else (0, 1)
+    margin = 0.08 * ((high - low) or abs(high) or 1)
+    low, high = low - margin, high + margin
+    for k, (kind, values) in enumerate(kinds.items()):
+        rows = np.arange(len(names)) + (k - (len(kinds) - 1) / 2) * min(0.7 / len(kinds), 0.25)
+        style: dict[str, Any] = {"color": COLOURS[k % len(COLOURS)], "markersize": 4}
+        axes.plot(values[:, 0], rows, MARKERS[k % len(MARKERS)], label=kind or None, **style)
+        if inner and kind in inner:
+            axes.hlines(rows, *inner[kind].T, color=style["color"], linewidth=3)
+        for row, (_, lower, upper) in zip(rows, values, strict=True):
+            for part in [(-np.inf, upper), (lower, np.inf)] if lower > upper else [(lower, upper)]:
+                if part[0] < high and part[1] > low:
+                    axes.plot(np.clip(part, low, high), [row, row], linewidth=1.4, **style)
+                    for end, beyond, arrow in (
+                        (low, part[0] < low, "<"),
+                        (high, part[1] > high, ">"),
+                    ):
+                        if beyond:
+                            axes.plot(end, row, arrow, clip_on=False, **style)
+    axes.set_xlim(low, high)
+    label_rows(axes, names)
+
+
+def spread_rows(
+    axes: Axes,
+    names: Sequence[str],
+    samples: Sequence[Floats],
+    colour: str = BLUE,
+    offset: float = 0,
+    width: float = 0.6,
+    label: str = "",
+) -> None:
+    """A box plot per row: quartiles, whiskers at 5 and 95%, and the rest as dots."""
+    axes.boxplot(
+        [sample[np.isfinite(sample)] for sample in samples],
+        positions=np.arange(len(names)) + offset,
+        widths=width,
+        whis=(5, 95),
+        orientation="horizontal",
+        patch_artist=True,
+        manage_ticks=False,
+        showcaps=False,
+        label=label or None,
+        boxprops={"facecolor": (colour, 0.45), "edgecolor": colour},
+        whiskerprops={"color": colour},
+        medianprops={"color": "black"},
+        flierprops={"marker": ".", "markersize": 2, "markeredgecolor": colour},
+    )
+    label_rows(axes, names)
+
+
+def normal_quantiles(axes: Axes, values: Floats, title: str) -> None:
+    values = np.sort(values[np.isfinite(values)])
+    expected = special.ndtri((np.arange(len(values)) + 0.5) / max(len(values), 1))
+    axes.plot(
+        expected,
+        values,
+        ".",
+        color=BLUE,
+        markersize=4 if len(values) < 200 else 2,
+        rasterized=len(values) > 2000,
+    )
+    if len(values):
+        axes.axline((0, values.mean()), slope=values.std(), color=GREY, linewidth=0.8)
+    axes.set_title(title, size=8.5)
+
+
+def reference_lines(axes: Axes, comparable: bool = True) -> None:
+    """At 0, for no response, and at 1, for one of the right size."""
+    axes.axvline(0, color="black", linewidth=0.8)
+    if comparable:
+        axes.axvline(1, color=GREY, linewidth=0.8, linestyle="--")
