@@ -125,3 +125,12 @@ def test_selections_take_models_members_and_last_years():
     assert (run.name, run.time.span) == ("data/B/r2", "2001-01 to 2002-12")
     with pytest.raises(InputError, match="data has no member 'r3'"):
         select(runs, Selection(dataset="data", members="r3"))
+
+
+def test_blocks_of_a_late_run_keep_to_the_period():
+    late = monthly_run(np.repeat(np.arange(1853, 1875), 12), year=1853)
+    blocks = aggregate_time(late, [Time(over="year"), Time(block=10)], ("1850", "1879"))
+    assert (blocks.load().ravel().round(6).tolist(), blocks.time.years.tolist()) == (
+        [1864.5],
+        [1865],
+    )

@@ -94,7 +94,11 @@ def _checked(piece: Piece, settings: Dataset) -> Piece:
             f"set `missing: [{sentinel:g}]`, or `missing: []` if it is real",
             {"missing": [sentinel]},
         )
-    if doubt := units.contradiction(piece.units, values.min(), values.max(), piece.anomaly):
+    doubt = units.contradiction(piece.units, values.min(), values.max(), piece.anomaly)
+    # The runs of one file share their remarks, and one such warning serves them all.
+    if doubt and not any(
+        text.startswith(doubt.partition(",")[0]) for text in piece.remarks.warnings
+    ):
         piece.remarks.warnings.append(doubt)
     return piece
 

@@ -16,6 +16,7 @@ def intervals(
     names: Sequence[str],
     kinds: Mapping[str, Floats],
     including: Sequence[float] = (),
+    most: float = 12,
     inner: Mapping[str, Floats] | None = None,
 ) -> None:
     """For each kind, an estimate and two limits per named row, and perhaps two `inner` limits.
@@ -25,7 +26,7 @@ def intervals(
     """
     finite = np.concatenate([including, *(v[np.isfinite(v)] for v in kinds.values())])
     if len(including):
-        finite = finite.clip(-12, 12)  # Beyond that, a factor is as good as unbounded.
+        finite = finite.clip(-most, most)  # Beyond that, a factor is as good as unbounded.
     low, high = (finite.min(), finite.max()) if finite.size else (0, 1)
     margin = 0.08 * ((high - low) or abs(high) or 1)
     low, high = low - margin, high + margin
@@ -98,3 +99,15 @@ def reference_lines(axes: Axes, comparable: bool = True) -> None:
     axes.axvline(0, color="black", linewidth=0.8)
     if comparable:
         axes.axvline(1, color=GREY, linewidth=0.8, linestyle="--")
+
+
+def kernel_density(values: Floats) -> tuple[Floats, Floats]:
+    """Points and their density, with Silverman's width; none if the values are all alike."""
+    quartiles = np.subtract(*np.quantile(values, [0.75, 0.25]))
+    width = 0.9 * min(values.std(), quartiles / 1.34 or np.inf) * len(values) ** -0.2
+    if not width > 0:
+        return np.zeros(0), np.zeros(0)
+    x = np.linspace(values.min() - 3 * width, values.max() + 3 * width, 300)
+    return x, np.exp(-(((x[:, None] - values) / width) ** 2) / 2).mean(axis=1) / (
+        width * np.sqrt(2 * np.pi)
+    )

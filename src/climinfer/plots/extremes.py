@@ -135,7 +135,7 @@ def _series(results: xr.Dataset) -> Plot:
 def _maps(case: xr.Dataset, number: int, remark: str) -> Plot:
     places = {f"site_{n}": n for n in ("lat", "lon", "lat_bnds", "lon_bnds") if f"site_{n}" in case}
     case, units = case.rename(places | {"site": "cell"}), case.case_units.item()
-    signal = case.isel(signal=0)
+    signal, period = case.isel(signal=0), case.attrs["return_period"]
     fields = {
         with_units("location", units): case.location,
         with_units("scale", units): case.scale,
@@ -144,8 +144,8 @@ def _maps(case: xr.Dataset, number: int, remark: str) -> Plot:
         with_units(
             f"return levels: change due to {signal.signal.item()}", units
         ): signal.site_level_change,
-        f"later period of the {case.attrs['return_period']:g}-year event (years)": signal.site_later_period.clip(
-            max=10 * case.attrs["return_period"]
+        f"later period of the {period:g}-year event (years)": signal.site_later_period.clip(
+            max=10 * period
         ),
     }
     wide = maps.shape_of(case) < 0.6

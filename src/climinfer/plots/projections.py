@@ -114,10 +114,7 @@ def _densities(results: xr.Dataset) -> Plot:
     for k, axes in enumerate(grid):
         case = results.isel(case=k)
         values = case.change.dropna("run").values
-        if (width := 1.06 * values.std() * len(values) ** -0.2) > 0:
-            x = np.linspace(values.min() - 3 * width, values.max() + 3 * width, 200)
-            density = np.exp(-(((x[:, None] - values) / width) ** 2) / 2).mean(axis=1)
-            axes.fill_between(x, density / (width * np.sqrt(2 * np.pi)), color=BLUE, alpha=0.35)
+        axes.fill_between(*charts.kernel_density(values), color=BLUE, alpha=0.35)
         axes.plot(values, np.zeros(len(values)), "|", color="black", markersize=6)
         axes.set_title(wrapped(case.case.item().replace("/", " "), 32), size=8)
         axes.set(xlabel=with_units("change", case.case_units.item()))

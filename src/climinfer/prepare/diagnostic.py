@@ -53,7 +53,7 @@ class Sampler:
         if not self.settings.error:
             return None
         runs = [one_run(self.runs, selection, "error") for selection in self.settings.error]
-        errors = [self._aligned(run, like)[0] for run, like in self._paired(runs, "error")]
+        errors = [aligned(run, like)[0] for run, like in self._paired(runs, "error")]
         for run, error, values in zip(runs, errors, self._values, strict=True):
             if not (error[~np.isnan(values)] > 0).all():
                 raise InputError(f"{run.name}: every observation needs an error above 0")
@@ -151,7 +151,7 @@ class Sampler:
                 (in_common_units([like, run])[1] if convert and like.units else run, like)
                 for run, like in pairs
             ]
-            own = self.of_values([self._aligned(*pair) for pair in pairs])
+            own = self.of_values([aligned(*pair) for pair in pairs])
             if (lacking := np.isnan(own).any(axis=0)).any():
                 entries = self.entries()
                 where = (
@@ -196,21 +196,6 @@ class Sampler:
                 f"`{key}` needs as many datasets as `observed` has, or one with a column for each"
             )
         return list(zip(runs, self.observed, strict=True))
-
-    def _aligned(self, run: Run, like: Run) -> Floats:
-        columns = columns_like(run, like)
-        values = np.c_[run.load(), np.full(len(run.time), np.nan)][:, columns]
-        if run.time.frequency != like.time.frequency:
-            raise InputError(
-                f"{run.name} is {run.time.frequency} and {like.name} {like.time.frequency}; use "
-                "`time` or `labels`"
-            )
-        if like.time.unit == "row":
-            return values[:, None]
-        _, own, wanted = np.intersect1d(run.time.dates, like.time.dates, return_indices=True)
-        aligned = np.full((1, len(like.time), like.space.size), np.nan)
-        aligned[0, wanted] = values[own]
-        return aligned
 
     def _chosen(self, run: Run) -> Run:
         if not self.settings.columns:
@@ -278,6 +263,29 @@ class Sampler:
             )
             means.append(ratio(inside.astype(float), inside.sum(axis=0).astype(float)))
         return means[1] - means[0]
+
+
+def aligned(run: Run, like: Run) -> Floats:
+    """The run on the other's steps and cells as (1, step, cell), or its rows as (row, 1, cell)."""
+    values = np.c_[run.load(), np.full(len(run.time), np.nan)][:, columns_like(run, like)]
+    return (
+        values[:, None]
+        if run.time.unit == like.time.unit == "row"
+        else at_dates(values, run, like)[None]
+    )
+
+
+def at_dates(values: Floats, run: Run, like: Run) -> Floats:
+    """Values by the run's steps, at those of the other; missing where it has none."""
+    if run.time.frequency != like.time.frequency:
+        raise InputError(
+            f"{run.name} is {run.time.frequency} and {like.name} {like.time.frequency}; use "
+            "`time` or `labels`"
+        )
+    _, own, wanted = np.intersect1d(run.time.dates, like.time.dates, return_indices=True)
+    result = np.full((len(like.time), *values.shape[1:]), np.nan)
+    result[wanted] = values[own]
+    return result
 
 
 def _slope_weights(years: Floats, weights: Floats) -> Floats:

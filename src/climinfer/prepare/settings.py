@@ -43,7 +43,8 @@ class Time(Settings):
     """`day`, `month`, `year`, or a season by its months' initials, such as `DJF` or `JJAS`. A
     season across New Year belongs to the year in which it ends."""
     block: Positive | None = None
-    """Aggregate this many steps at a time, counted from the first."""
+    """Aggregate this many steps at a time, counted from the start of `period`, or else of the
+    run."""
     statistic: Literal["mean", "max", "min", "sum"] = "mean"
     """Means weight steps by their length. Sums turn precipitation rates into millimetres."""
     max_missing: Annotated[Share, Field(lt=1)] = 0.0

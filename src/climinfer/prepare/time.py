@@ -6,6 +6,7 @@ import numpy as np
 
 from climinfer.core.arrays import Bools, Floats, Ints, ratio
 from climinfer.core.errors import InputError, concerning, listing
+from climinfer.core.settings import period_months
 from climinfer.io import units
 from climinfer.io.calendars import SECOND, month_of, month_start
 from climinfer.io.run import Computed, Run
@@ -23,20 +24,23 @@ class _Intervals:
     lacks_month: Bools
 
 
-def aggregate_time(run: Run, steps: list[Time]) -> Run:
+def aggregate_time(run: Run, steps: list[Time], period: tuple[str, str] | None = None) -> Run:
+    """Blocks are counted from the start of any `period`, so that they are alike in all runs."""
     for settings in steps:
         with concerning(run.name):
-            run = _aggregate(run, settings)
+            run = _aggregate(run, settings, period_months(period)[0] if period else None)
     return run
 
 
-def _aggregate(run: Run, settings: Time) -> Run:
+def _aggregate(run: Run, settings: Time, first_month: int | None) -> Run:
     time = run.time
     depth = units.daily_depth(run.units) if settings.statistic == "sum" else None
     if depth is None and (time.unit, time.stride) == (settings.over, 1):
         return run
     intervals = (
-        _blocks(time, settings.block) if settings.block else _calendar(time, str(settings.over))
+        _blocks(time, settings.block, first_month)
+        if settings.block
+        else _calendar(time, str(settings.over))
     )
     present = np.bincount(intervals.of_step[intervals.of_step >= 0], minlength=len(intervals.axis))
     needed = np.ceil(intervals.expected * (1 - settings.max_missing) - 1e-9)
@@ -102,11 +106,20 @@ def _reduce(
     return np.where(enough, result, np.nan) if extreme else ratio(result, weight, enough)
 
 
-def _blocks(time: TimeAxis, size: int) -> _Intervals:
-    positions = np.round(time.positions).astype(np.int64)
-    of_step = positions // size
+def _steps_since(time: TimeAxis, month: int) -> int:
+    """How many steps would lie between the start of a month and the first one."""
+    if time.unit == "day":
+        elapsed = time.days[0] - month_start(time.calendar, np.array([month]))[0] + SECOND
+    else:
+        elapsed = time.years[0] - month // 12 if time.unit == "year" else time.months[0] - month
+    return int(elapsed // time.stride)
+
+
+def _blocks(time: TimeAxis, size: int, first_month: int | None) -> _Intervals:
+    late = 0 if first_month is None else _steps_since(time, first_month) % size
+    of_step = (np.round(time.positions).astype(np.int64) + late) // size
     count = int(of_step[-1]) + 1
-    middles = np.arange(count) * size + (size - 1) / 2
+    middles = np.arange(count) * size + (size - 1) / 2 - late
     if time.unit == "row":
         axis = TimeAxis.rows(count)
     else:

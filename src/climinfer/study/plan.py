@@ -130,7 +130,8 @@ class Plan:
         """The stages that look at one dataset alone."""
         paths = self._read(name, period)
         if steps.time:
-            paths = self._each("time", paths, [_dump(step) for step in steps.time])
+            settings = {"steps": [_dump(step) for step in steps.time], "period": period}
+            paths = self._each("time", paths, settings)
         if (regrid := steps.regrid) and regrid.to != name:
             target = self._read(regrid.to, None) if regrid.to else []
             paths = self._each("regrid", paths, _dump(regrid), target=target)

@@ -8,15 +8,31 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from climinfer.core.errors import suggestion
 from climinfer.core.settings import Count, Settings
 from climinfer.io.settings import Dataset
+from climinfer.methods.amplitude.pseudoproxy.settings import Pseudoproxy
+from climinfer.methods.amplitude.settings import Amplitude
 from climinfer.methods.compare.settings import Compare
 from climinfer.methods.describe.settings import Describe
 from climinfer.methods.extremes.settings import Extremes
+from climinfer.methods.fingerprint.settings import Fingerprint
 from climinfer.methods.projections.settings import Projections
 from climinfer.methods.select.settings import Select
+from climinfer.methods.sensitivity.settings import Sensitivity
 from climinfer.methods.trend.settings import Trend
 from climinfer.methods.uncertainty.settings import Uncertainty
 
-AnyAnalysis = Compare | Describe | Extremes | Projections | Select | Trend | Uncertainty
+AnyAnalysis = (
+    Amplitude
+    | Pseudoproxy
+    | Compare
+    | Describe
+    | Extremes
+    | Fingerprint
+    | Sensitivity
+    | Projections
+    | Select
+    | Trend
+    | Uncertainty
+)
 METHODS = {
     get_args(kind.model_fields["method"].annotation)[0]: kind for kind in get_args(AnyAnalysis)
 }

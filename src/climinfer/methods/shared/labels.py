@@ -31,7 +31,9 @@ def stacked(parts: Iterable[xr.Dataset], dim: str, names: Iterable[str]) -> xr.D
     aligned = [
         part.reindex({k: labels[k] for k in part.indexes}, fill_value=texts) for part in parts
     ]
-    return xr.concat(aligned, dim, data_vars="all", join="exact").assign_coords({dim: list(names)})
+    return xr.concat(
+        aligned, dim, data_vars="all", coords="minimal", compat="override", join="exact"
+    ).assign_coords({dim: list(names)})
 
 
 def joined(*parts: str) -> str:

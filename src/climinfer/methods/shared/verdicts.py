@@ -3,6 +3,9 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
+from climinfer.core.arrays import Bools, Floats
 from climinfer.io.summary import Row, notes
 from climinfer.methods.shared.labels import number
 
@@ -23,13 +26,15 @@ class Estimate(NamedTuple):
         return -math.inf < self.lower <= self.upper < math.inf
 
     def covers(self, value: float) -> bool:
-        if self.lower > self.upper:
-            return value <= self.upper or value >= self.lower
-        return self.lower <= value <= self.upper
+        return bool(covering(np.array(self[1:]), value))
 
     @property
     def detected(self) -> bool:
         return 0 < self.lower <= self.upper
+
+    def times(self, factor: float) -> "Estimate":
+        lower, upper = (self.lower, self.upper) if factor >= 0 else (self.upper, self.lower)
+        return Estimate(self.value * factor, lower * factor, upper * factor)
 
     @property
     def shape(self) -> str:
@@ -80,3 +85,20 @@ class Estimate(NamedTuple):
             if comparable
             else rows
         )
+
+
+def quadratic_limits(a: Floats, b: Floats, c: Floats) -> Floats:
+    """Those of the set where `a x^2 - 2 b x + c <= 0`, along a new last axis: Fieller's three
+    shapes."""
+    discriminant = b * b - a * c
+    whole = (a == 0) | ((a < 0) & (discriminant <= 0))
+    roots = b[..., None] + np.sqrt(np.maximum(discriminant, 0))[..., None] * [-1, 1]
+    return np.where(whole[..., None], [-np.inf, np.inf], roots / np.where(whole, 1, a)[..., None])
+
+
+def covering(limits: Floats, value: float) -> Bools:
+    """Whether each set, given by limits along the last axis, holds the value."""
+    lower, upper = np.moveaxis(limits, -1, 0)
+    return np.where(
+        lower > upper, (value <= upper) | (value >= lower), (lower <= value) & (value <= upper)
+    )

@@ -1,0 +1,234 @@
+"""From a whitened diagnostic and signals to scaling factors and attributable change."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+
+from climinfer.core.arrays import Floats
+from climinfer.core.errors import InputError, counted, listing
+from climinfer.core.settings import period_months
+from climinfer.io.results import remark_attributes
+from climinfer.io.run import Run
+from climinfer.methods.fingerprint.regression import Regression, regress
+from climinfer.methods.fingerprint.settings import Fingerprint
+from climinfer.methods.shared import held_out
+from climinfer.methods.shared.context import Context
+from climinfer.methods.shared.labels import labelled
+from climinfer.methods.shared.settings import MAIN
+from climinfer.prepare.diagnostic import Sampler
+from climinfer.prepare.whiten import Covariance, covariance_of
+
+_MOST_TRUNCATIONS = 40
+
+
+def analyse(runs: Sequence[Run], settings: Fingerprint, context: Context) -> xr.Dataset:
+    whitening, sampler = context.whitenings[MAIN], Sampler(runs, settings.diagnostic)
+    y, controls, root = (
+        whitening.observed.values,
+        whitening.control.values,
+        np.sqrt(whitening.share.values),
+    )
+    names, x, noise, comparable = _signals(sampler, settings)
+    x = x * root
+    sample, plain = covariance_of(whitening), held_out.folds(whitening, Covariance.sampled)
+    if settings.covariance == "eof":
+        covariance = sample.truncated(settings.truncation)
+        parts = held_out.truncated(plain, len(covariance.eofs))
+    else:
+        covariance = sample.shrunk(controls)
+        parts = held_out.folds(whitening, lambda rest: Covariance.sampled(rest).shrunk(rest))
+    _check_signals(covariance.whitened(x), names)
+    estimators, dof = list(dict.fromkeys(settings.estimators)), whitening.attrs["dof"]
+
+    def fitted(estimator: str, covariance: Covariance, parts: list[held_out.Fold]) -> Regression:
+        return regress(y, x, noise, estimator == "tls", covariance, parts, dof, settings.level)
+
+    fits = [fitted(estimator, covariance, parts) for estimator in estimators]
+    most = min((len(fold.covariance.eofs) for fold in plain), default=0)
+    counts = np.arange(len(names) + 1, most + 1)
+    counts = counts[:: 1 + len(counts) // _MOST_TRUNCATIONS]
+    scan = [
+        fitted(estimators[0], sample.truncated(k), held_out.truncated(plain, k))
+        for k in counts.tolist()
+    ]
+    results = xr.Dataset(
+        {
+            "scaling": labelled(
+                "estimator signal point", [fit.factors for fit in fits], "scaling factor"
+            ),
+            "misfit": labelled(
+                "estimator", [fit.misfit for fit in fits], "whitened residual sum of squares", "1"
+            ),
+            "misfit_ratio": labelled(
+                "estimator",
+                [fit.misfit_ratio for fit in fits],
+                "over that of control segments",
+                "1",
+            ),
+            "p_value": labelled(
+                "estimator", [fit.p_value for fit in fits], "of the residual's consistency", "1"
+            ),
+            "comparable": labelled(
+                "signal", np.array(comparable, int), "1 if a factor of 1 is the right size"
+            ),
+            "scan_scaling": labelled(
+                "truncation signal point",
+                np.reshape([fit.factors for fit in scan], (-1, len(names), 3)),
+                "scaling factor",
+            ),
+            "scan_p_value": labelled(
+                "truncation", [fit.p_value for fit in scan], "of the residual's consistency", "1"
+            ),
+        },
+        coords={
+            "estimator": estimators,
+            "signal": names,
+            "point": ["estimate", "lower", "upper"],
+            "truncation": counts,
+        },
+    )
+    results.update(_changes(whitening, y / root, x / root, controls / root, settings))
+    warnings = [*held_out.uncentred(whitening), *_doubts(fits[0], whitening, settings, bool(parts))]
+    return results.assign_attrs(
+        remark_attributes(runs, warnings),
+        title="Optimal fingerprinting",
+        references="Allen and Stott (2003); Ribes et al. (2013)",
+        level=settings.level,
+        covariance=settings.covariance,
+        modes=len(covariance.eofs),
+        shrinkage=covariance.shrinkage,
+        entries=len(y),
+        segments=len(controls),
+        dof=dof,
+        units=whitening.attrs["units"],
+    )
+
+
+def _signals(
+    sampler: Sampler, settings: Fingerprint
+) -> tuple[list[str], Floats, Floats, list[bool]]:
+    """The names, vectors and noise covariance of what is reported, and whether 1 is its right
+    size."""
+    vectors, noise, comparable = [], [], []
+    taken: dict[str, str] = {}
+    for name, signal in settings.signals.items():
+        selection = signal.ensemble or signal.given
+        assert selection
+        members, runs = sampler.vectors([selection], name, convert=bool(signal.ensemble))
+        if signal.given and len(members) > 1:
+            raise InputError(
+                f"the given signal {name} has {len(members)} runs; call it an `ensemble`"
+            )
+        if shared := [run.name for run in runs if taken.setdefault(run.name, name) != name]:
+            raise InputError(
+                f"{listing(shared)} is in both {taken[shared[0]]} and {name}; use `combinations`"
+            )
+        vectors.append(members.mean(axis=0))
+        noise.append(1 / len(members) if signal.ensemble else 1 / (signal.size or np.inf))
+        comparable.append(bool(signal.ensemble) or runs[0].units == sampler.observed[0].units)
+    if not settings.combinations:
+        return list(settings.signals), np.array(vectors), np.diag(noise), comparable
+    weights = np.array(
+        [[own.get(name, 0) for name in settings.signals] for own in settings.combinations.values()]
+    )
+    right = [all(np.array(comparable)[row != 0]) for row in weights]
+    return list(settings.combinations), weights @ vectors, weights * noise @ weights.T, right
+
+
+def _check_signals(white: Floats, names: list[str]) -> None:
+    if white.shape[1] < len(names):
+        raise InputError(
+            f"{counted(len(names), 'signal')} need at least as many EOFs; raise `truncation`"
+        )
+    sizes = np.linalg.norm(white, axis=1, keepdims=True)
+    if not sizes.all() or np.linalg.svd(white / sizes, compute_uv=False)[-1] < 1e-5:
+        raise InputError(f"the signals {listing(names)} are collinear or zero; drop one")
+
+
+def _doubts(fit: Regression, whitening: xr.Dataset, settings: Fingerprint, held: bool) -> list[str]:
+    doubts, tail = [], 1 - settings.level
+    if not held:
+        doubts.append(
+            "too few segments are left to hold some out, so there are no intervals; lower "
+            "`truncation`, or add controls"
+        )
+    if fit.p_value < tail:
+        doubts.append(
+            f"the residual is {fit.misfit_ratio:.2g} times what the controls leave (p = "
+            f"{fit.p_value:.2g}), so the "
+            "intervals are too narrow: a forcing is missing, a signal has the wrong shape, or "
+            "the controls vary too little"
+        )
+    elif fit.p_value > 1 - tail / 2:
+        doubts.append(
+            f"the residual is only {fit.misfit_ratio:.2g} times what the controls leave, so the "
+            "intervals may be too wide"
+        )
+    if whitening.attrs["dof"] < 15:
+        doubts.append(
+            f"the controls have only {whitening.attrs['dof']:.3g} degrees of freedom, so the "
+            "intervals are rough"
+        )
+    if settings.estimators[0] == "ols" and any(
+        s.ensemble or s.size for s in settings.signals.values()
+    ):
+        doubts.append(
+            "noise in the signals biases ordinary least squares towards 0; `tls` allows for it"
+        )
+    return doubts
+
+
+def _changes(
+    whitening: xr.Dataset, y: Floats, x: Floats, controls: Floats, settings: Fingerprint
+) -> xr.Dataset:
+    """Area means by step, and their change. Each component is taken about its own mean."""
+    names, years, shares = (whitening[key].values for key in ("component", "year", "share"))
+    steps, step = np.unique(years, return_inverse=True)
+    if len(steps) < 2:
+        return xr.Dataset()
+    if "Laplacian 1" in names:
+        shares = shares * (names == "Laplacian 1")
+    component = np.unique(names, return_inverse=True)[1]
+    vectors = np.vstack([years, y, x, controls])
+    vectors -= np.array([np.bincount(component, row) / np.bincount(component) for row in vectors])[
+        :, component
+    ]
+    means = np.array(
+        [np.bincount(step, row * shares) / np.bincount(step, shares) for row in vectors[1:]]
+    )
+    if settings.change:
+        inside = [
+            (steps >= first / 12) & (steps < (last + 1) / 12)
+            for first, last in map(period_months, settings.change)
+        ]
+        if not all(own.any() for own in inside):
+            raise InputError(
+                f"each period of `change` needs a step of the data, which run from {steps[0]:g} "
+                f"to {steps[-1]:g}"
+            )
+        change = means[:, inside[1]].mean(axis=1) - means[:, inside[0]].mean(axis=1)
+        span = "from " + " to ".join("-".join(period) for period in settings.change)
+    else:
+        length = steps[-1] - steps[0] + np.diff(steps).min()
+        change = vectors[1:] @ (shares * vectors[0]) / (shares @ vectors[0] ** 2) * length
+        span = f"as the linear trend over all {len(steps)} steps"
+    count, units = len(x), whitening.attrs["units"]
+    return xr.Dataset(
+        {
+            "observed_mean": labelled("year", means[0], "observed area-mean anomaly", units),
+            "signal_mean": labelled(
+                "signal year", means[1 : 1 + count], "area-mean anomaly of each signal"
+            ),
+            "control_spread": labelled(
+                "year",
+                means[1 + count :].std(axis=0, ddof=1),
+                "standard deviation of the controls' area means",
+                units,
+            ),
+            "observed_change": labelled("", change[0], f"observed change {span}", units),
+            "signal_change": labelled("signal", change[1 : 1 + count], "change of each signal"),
+            "change_span": labelled("", span, "how the change is taken"),
+        },
+        coords={"year": steps},
+    )

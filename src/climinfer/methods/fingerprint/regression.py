@@ -1,0 +1,84 @@
+"""Ordinary and total least squares, with confidence sets that allow for the estimated covariance.
+
+Both minimise `|y - X'b|^2 / (1 + b'Nb)` after whitening, where N is the signals' noise covariance
+over that of the observations; ordinary least squares takes N = 0.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg, special
+
+from climinfer.core.arrays import Floats
+from climinfer.methods.shared.held_out import Fold, regressed
+from climinfer.methods.shared.verdicts import Estimate, quadratic_limits
+from climinfer.prepare.whiten import Covariance
+
+
+@dataclass(frozen=True)
+class Regression:
+    factors: list[Estimate]
+    misfit: float
+    """The whitened sum of squares of the residual, per unit of noise."""
+    p_value: float
+    """That a control segment leaves as large a residual."""
+    misfit_ratio: float
+    """Over that of a typical control segment."""
+
+
+def regress(
+    y: Floats,
+    x: Floats,
+    noise: Floats,
+    total: bool,
+    covariance: Covariance,
+    parts: Sequence[Fold],
+    dof: float,
+    level: float,
+) -> Regression:
+    """For signals as (signal, entry). Without held-out `parts` there are no limits and no test."""
+    z = covariance.whitened(np.vstack([x, y]))
+    products, assumed = z @ z.T, linalg.block_diag(noise * total, 1)
+    # The least misfit is found as the largest inverse, since `assumed` can be singular.
+    padded = products + 1e-13 * np.diag(products.diagonal())
+    inverses, vectors = linalg.eigh(assumed, padded)
+    factors, least = -vectors[:-1, -1] / vectors[-1, -1], 1 / inverses[-1]
+    stretch = 1 + factors @ noise @ factors
+    misfit = float(least if total else least / stretch)
+    if not parts:
+        return Regression(
+            [Estimate(factor, np.nan, np.nan) for factor in factors], misfit, np.nan, np.nan
+        )
+
+    # These patterns, the signals less their share of the residual, are independent of the residual.
+    residual = y - factors @ x
+    patterns = x + total * np.outer(noise @ factors, residual) / stretch
+    coefficients, misfits, references = regressed(parts, patterns, residual / np.sqrt(stretch))
+    white = covariance.whitened(patterns)
+    inverse = np.linalg.inv((products - least * assumed)[:-1, :-1])
+    variances = np.mean((coefficients @ white @ white.T @ inverse) ** 2, axis=0)
+    allowed = special.stdtrit(dof, (1 + level) / 2) ** 2 * variances / inverse.diagonal()
+    rises = allowed * (1 if total else stretch)
+    sets = [
+        _projected(products - (least + rise) * assumed, k, factors[k])
+        for k, rise in enumerate(rises)
+    ]
+    if len(z.T) <= len(x):
+        return Regression(sets, misfit, np.nan, np.nan)
+    # Cube roots of sums of squares are close to normal.
+    roots = np.cbrt(misfits / references)
+    score = (1 - roots.mean()) / (roots.std(ddof=1) * np.sqrt(1 + 1 / (dof + 1)))
+    return Regression(
+        sets, misfit, float(special.stdtr(dof, -score)), float(references.sum() / misfits.sum())
+    )
+
+
+def _projected(form: Floats, k: int, value: float) -> Estimate:
+    """The values of factor k for which some others make the quadratic form of (b, -1) negative."""
+    others, own = [j for j in range(len(form) - 1) if j != k], [k, len(form) - 1]
+    block, crossed = form[np.ix_(others, others)], form[np.ix_(others, own)]
+    if others and np.linalg.eigvalsh(block)[0] <= 0:
+        return Estimate(value, -np.inf, np.inf)
+    reduced = form[np.ix_(own, own)] - crossed.T @ np.linalg.solve(block, crossed)
+    return Estimate(value, *quadratic_limits(*reduced[np.triu_indices(2)][:, None])[0])

@@ -1,0 +1,79 @@
+"""The keys of a `fingerprint` analysis."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from climinfer.core.errors import suggestion
+from climinfer.core.settings import Number, OneOrMany, Period, Positive, Probability, Settings
+from climinfer.methods.shared.settings import MAIN, Analysis, whitened_group
+from climinfer.prepare.settings import Diagnostic, Group, Segments, Selection
+
+
+class MeanSignal(Settings):
+    """A response to forcing in the mean climate."""
+
+    ensemble: Selection | None = None
+    """Runs whose mean it is."""
+    given: Selection | None = None
+    """One run that is taken as it is, in its own units."""
+    size: Annotated[Number, Field(gt=0)] | None = None
+    """The number of runs whose mean a given signal is. Without it, the signal is free of noise."""
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        self.need_one_of("ensemble", "given")
+        if self.ensemble and self.size:
+            raise ValueError("`size` goes with `given`")
+        return self
+
+
+class Fingerprint(Analysis):
+    """Scale the signals of forcings to the observed mean climate."""
+
+    method: Literal["fingerprint"]
+    """The method."""
+    observed: Selection
+    """One run."""
+    control: Selection
+    """Control runs of one or several models, or ready-made segments."""
+    segments: Segments = Segments()
+    """How the controls are cut."""
+    signals: Annotated[dict[str, MeanSignal], Field(min_length=1)]
+    """The signals by name."""
+    combinations: dict[str, dict[str, Number]] = {}
+    """Forcings to report instead of the signals, each as a sum of them: with the signals ALL and
+    NAT, `{ANT: {ALL: 1, NAT: -1}, NAT: {NAT: 1}}`. There must be as many as signals."""
+    covariance: Literal["ledoit-wolf", "eof"] = "ledoit-wolf"
+    """Shrinkage to a scaled identity, or the leading EOFs."""
+    truncation: Positive | None = None
+    """The EOFs to keep. By default all, if the controls span every entry."""
+    estimators: OneOrMany[Literal["tls", "ols"]] = ["tls", "ols"]
+    """Total and ordinary least squares. The first gives the verdicts."""
+    level: Probability = 0.95
+    """The level of the intervals, and of the test of the residuals."""
+    change: tuple[Period, Period] | None = None
+    """The attributable change is between these periods. By default it is the linear trend over
+    all."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.truncation and self.covariance != "eof":
+            raise ValueError("`truncation` goes with `covariance: eof`")
+        for name in {name for own in self.combinations.values() for name in own} - set(
+            self.signals
+        ):
+            raise ValueError(f"`combinations` names '{name}'; {suggestion(name, self.signals)}")
+        if len(self.combinations) not in (0, len(self.signals)):
+            raise ValueError(
+                f"`combinations` needs {len(self.signals)} entries, as many as `signals`"
+            )
+        self.groups()
+        return self
+
+    @property
+    def diagnostic(self) -> Diagnostic:
+        return Diagnostic(observed=[self.observed], control=[self.control], segments=self.segments)
+
+    def groups(self) -> dict[str, Group]:
+        return {MAIN: whitened_group(self.diagnostic, self.signals, self.prepare)}

@@ -1,0 +1,101 @@
+"""The rows of summary.csv, and the findings for the report."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from climinfer.core.errors import counted
+from climinfer.io.summary import Findings, Row, Table
+from climinfer.methods.shared.labels import number, percent
+from climinfer.methods.shared.verdicts import Estimate
+
+
+def _factor(results: xr.Dataset, signal: str, estimator: str | None = None) -> Estimate:
+    return Estimate(
+        *results.scaling.sel(signal=signal, estimator=estimator or results.estimator[0]).values
+    )
+
+
+def attributable(results: xr.Dataset, signal: str) -> Estimate:
+    return _factor(results, signal).times(float(results.signal_change.sel(signal=signal)))
+
+
+def summary_rows(results: xr.Dataset) -> Iterator[Row]:
+    attrs, estimators = results.attrs, results.estimator.values.tolist()
+    for key in (
+        "entries",
+        "segments",
+        "dof",
+        "shrinkage" if attrs["covariance"] == "ledoit-wolf" else "modes",
+    ):
+        yield Row("all", key, attrs[key])
+    for estimator in estimators:
+        own = results.sel(estimator=estimator)
+        yield Row("all", f"residual_{estimator}", float(own.misfit), p_value=float(own.p_value))
+        yield Row("all", f"residual_ratio_{estimator}", float(own.misfit_ratio))
+    if "observed_change" in results:
+        yield Row(
+            "all",
+            "observed_change",
+            float(results.observed_change),
+            units=attrs["units"],
+            note=results.change_span.item(),
+        )
+    for signal, comparable in zip(
+        results.signal.values.tolist(), results.comparable.values, strict=True
+    ):
+        yield from _factor(results, signal).verdict_rows(signal, comparable=bool(comparable))
+        for estimator in estimators:
+            yield _factor(results, signal, estimator).row(
+                signal, f"scaling_{estimator}", attrs["level"]
+            )
+        if "observed_change" in results:
+            yield attributable(results, signal).row(
+                signal, "attributable_change", attrs["level"], attrs["units"]
+            )
+
+
+def findings(results: xr.Dataset) -> Findings:
+    attrs, signals, estimators = (
+        results.attrs,
+        results.signal.values.tolist(),
+        results.estimator.values.tolist(),
+    )
+    verdicts = [
+        _factor(results, s).verdict(bool(results.comparable.sel(signal=s))) for s in signals
+    ]
+    parts = [
+        f"{s} is {verdict}, with a factor of {_factor(results, s).text()}"
+        for s, verdict in zip(signals, verdicts, strict=True)
+    ]
+    whitening = (
+        f"Ledoit-Wolf shrinkage of {attrs['shrinkage']:.2g}"
+        if attrs["covariance"] == "ledoit-wolf"
+        else counted(attrs["modes"], "EOF")
+    )
+    details = [
+        f"{attrs['entries']:,} observed values are whitened by {attrs['segments']} control "
+        f"segments, with {whitening}."
+    ]
+    if not np.isnan(p_value := float(results.p_value[0])):
+        details.append(
+            f"The residual is {float(results.misfit_ratio[0]):.2g} times that of a typical "
+            f"control segment (p = {p_value:.2g})."
+        )
+    columns = ["signal", "verdict", *(estimator.upper() for estimator in estimators)]
+    rows = [
+        [s, verdict, *(_factor(results, s, e).text() for e in estimators)]
+        for s, verdict in zip(signals, verdicts, strict=True)
+    ]
+    note = f"{percent(attrs['level'])} confidence sets in brackets."
+    if "observed_change" in results:
+        columns.append("attributable change")
+        rows = [[*row, attributable(results, row[0]).text(attrs["units"])] for row in rows]
+        observed = number(float(results.observed_change), attrs["units"])
+        note += f" The observed change, {results.change_span.item()}, is {observed}."
+    return Findings(
+        f"At the {percent(attrs['level'])} level, {'; '.join(parts)}.",
+        details,
+        [Table("Scaling factors", columns, rows, note)],
+    )

@@ -1,0 +1,1 @@
+"""Climate sensitivity and other parameters from optimal fingerprints (Lewis 2013)."""

@@ -1,0 +1,184 @@
+"""The keys of a `sensitivity` analysis."""
+
+import math
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from climinfer.core import limits
+from climinfer.core.settings import (
+    Number,
+    OneOrMany,
+    Period,
+    Positive,
+    Probability,
+    Settings,
+    Share,
+)
+from climinfer.methods.shared.settings import MAIN, Analysis, datasets_in, whitened_group
+from climinfer.prepare.settings import Diagnostic, Group, Prepare, Selection
+
+Output = Literal["global", "nh", "sh", "heat", "heat_700", "heat_2000"]
+AboveZero = Annotated[Number, Field(gt=0)]
+
+
+class Axis(Settings):
+    """The values of one parameter on the grid. Beyond them, its probability is zero."""
+
+    first: Number = Field(alias="from")
+    """The lowest."""
+    to: Number
+    """The highest."""
+    step: AboveZero
+    """The distance between them."""
+    units: str = ""
+    """For tables and figures."""
+
+    @model_validator(mode="after")
+    def _some_values(self) -> Self:
+        if self.count < 3:
+            raise ValueError("`from`, `to` and `step` must give at least 3 values")
+        return self
+
+    @property
+    def count(self) -> int:
+        return math.floor((self.to - self.first) / self.step + 1e-6) + 1
+
+
+MODEL_AXES = {
+    "ecs": {"from": 0.5, "to": 10, "step": 0.1, "units": "K"},
+    "sqrt_kv": {"from": 0, "to": 4, "step": 0.05, "units": "cm s-1/2"},
+    "aerosol": {"from": -2.5, "to": 0.5, "step": 0.05, "units": "W m-2"},
+}
+
+
+class EnergyBalance(Settings):
+    """The built-in model: two hemispheres, each a mixed layer over a diffusive ocean."""
+
+    forcing: Selection
+    """The total global forcing in W m-2, aerosols included. The model starts at rest in its first
+    year."""
+    aerosol: Selection
+    """The aerosols' part of it, whose shape is kept and whose size is estimated."""
+    aerosol_period: Period = ("2005", "2014")
+    """The parameter `aerosol` is the forcing over these years."""
+    aerosol_ratio: AboveZero = 2.5
+    """The northern hemisphere's aerosol forcing over the southern one's."""
+    doubling: AboveZero = 3.93
+    """The forcing of doubled CO2, in W m-2, on the scale of `forcing`."""
+    mixed_layer: AboveZero = 70
+    """Its depth in metres."""
+    exchange: Annotated[Number, Field(ge=0)] = 1.5
+    """The flow of heat between the hemispheres, in W m-2 K-1."""
+
+
+class SensitivityDiagnostic(Diagnostic):
+    """One diagnostic of `sensitivity`. What it leaves out comes from the analysis."""
+
+    runs: OneOrMany[Selection] | None = None
+    """The simulations, if they are not in the analysis's table. Their names must be those of its
+    rows."""
+    simulated: OneOrMany[Output] | None = None
+    """The built-in model's output for each observed column: temperatures, or heat in 1e22 J."""
+    prepare: Prepare | None = None
+    """Steps for this diagnostic's data, each in place of the analysis's."""
+    truncation: Positive | None = None
+    """The EOFs to keep. By default all, if the controls span every entry."""
+    spline_df: AboveZero | None = None
+    """The emulator's degrees of freedom for this diagnostic."""
+
+
+class Sensitivity(Analysis):
+    """Estimate a model's parameters. Give your own `runs`, or the built-in `model`."""
+
+    method: Literal["sensitivity"]
+    """The method."""
+    runs: Selection | None = None
+    """A table with a row for each run: its parameters, and any ready-made diagnostics."""
+    model: EnergyBalance | None = None
+    """Settings of the built-in model."""
+    observed: OneOrMany[Selection] | None = None
+    """The observations of diagnostics that name none."""
+    control: OneOrMany[Selection] | None = None
+    """The controls of diagnostics that name none."""
+    parameters: dict[str, Axis] = {}
+    """The grid. The built-in model has `ecs` (0.5 to 10), `sqrt_kv` (0 to 4) and `aerosol` (-2.5 to
+    0.5)."""
+    diagnostics: Annotated[dict[str, SensitivityDiagnostic], Field(min_length=1)]
+    """Diagnostics by name. They are taken to be independent."""
+    spline_df: AboveZero | None = None
+    """The emulator's degrees of freedom. By default a quarter of your runs, which are taken to be
+    noisy."""
+    forcing_uncertainty: Annotated[Share, Field(le=0.33)] = 0.0
+    """The relative standard deviation of the forcing without aerosols; with your own runs, of the
+    whole response."""
+    level: Probability = 0.95
+    """The level of the intervals."""
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        self.need_one_of("runs", "model")
+        axes = self.axes()
+        if not axes:
+            raise ValueError("`parameters` is missing")
+        if self.model and (
+            list(axes) != list(MODEL_AXES) or axes["ecs"].first <= 0 or axes["sqrt_kv"].first < 0
+        ):
+            raise ValueError(
+                "the built-in model has the parameters `ecs` above 0, `sqrt_kv` from 0 and "
+                "`aerosol`"
+            )
+        limits.GRID_POINTS.check(math.prod(axis.count for axis in axes.values()))
+        for name, own in self.each_diagnostic().items():
+            needed = ("observed", "control", "simulated") if self.model else ("observed", "control")
+            for key in (key for key in needed if getattr(own, key) is None):
+                raise ValueError(f"the diagnostic '{name}' needs `{key}`")
+            if own.runs if self.model else own.simulated:
+                raise ValueError(
+                    f"the diagnostic '{name}' needs `simulated` with `model`, and `runs` without"
+                )
+            if (
+                self.model
+                and own.statistic == "values"
+                and not (own.prepare and own.prepare.anomaly)
+            ):
+                raise ValueError(
+                    f"the diagnostic '{name}' needs `anomaly`, since the model has a zero of "
+                    "its own"
+                )
+        self.groups()
+        return self
+
+    def axes(self) -> dict[str, Axis]:
+        defaults = {
+            name: Axis.model_validate(axis) for name, axis in MODEL_AXES.items() if self.model
+        }
+        own = {
+            name: axis.model_copy(update={"units": axis.units or defaults[name].units})
+            if name in defaults
+            else axis
+            for name, axis in self.parameters.items()
+        }
+        return defaults | own
+
+    def each_diagnostic(self) -> dict[str, SensitivityDiagnostic]:
+        shared = {key: value for key, value in dict(self.prepare).items() if value is not None}
+        return {
+            name: own.model_copy(
+                update={
+                    "observed": own.observed or self.observed,
+                    "control": own.control or self.control,
+                    "prepare": (own.prepare or Prepare()).with_defaults(**shared),
+                    "spline_df": own.spline_df or self.spline_df,
+                }
+            )
+            for name, own in self.diagnostics.items()
+        }
+
+    def groups(self) -> dict[str, Group]:
+        yearly = Prepare.model_validate({"time": {"over": "year"}}) if self.model else Prepare()
+        groups = {MAIN: Group(datasets_in(self.runs, self.model), yearly)}
+        for name, own in self.each_diagnostic().items():
+            assert own.prepare
+            groups[f"/{name}"] = whitened_group(own, own.runs, own.prepare)
+        return groups
