@@ -18,6 +18,7 @@ rule all:
 
 
 include: "rules/demo.smk"
+include: "rules/download.smk"
 include: "rules/read.smk"
 include: "rules/prepare.smk"
 include: "rules/whiten.smk"

@@ -12,6 +12,7 @@ sys.path.insert(0, str(ROOT / "scripts"))
 
 import job as _puts_library_on_path
 from climinfer.core.errors import InputError
+from climinfer.demo.layout import PARTS
 from climinfer.study.imports import code_used_by
 from climinfer.study.load import load_study
 from climinfer.study.plan import Plan
@@ -28,11 +29,14 @@ os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(2**27))
 
 def planned():
     """The study's plan. The file is read anew, since Snakemake's loader changes values."""
-    overrides = dict(workflow.config_settings.config)
-    given = [*workflow.config_settings.configfiles, *filter(None, [overrides.pop("study", None)])]
+    # As a module, the workflow is handed its study in `config`, like from the command.
+    overrides = dict(config if "study" in config else workflow.config_settings.config)
+    given = [overrides.pop("study")] if "study" in config else workflow.config_settings.configfiles
     if len(given) > 1:
         raise InputError("give one study file")
     path = Path(str(given[0])).absolute() if given else ROOT / "config" / "demo.yaml"
+    if "cache" in overrides:
+        overrides["cache"] = str(Path(str(overrides["cache"])).expanduser().absolute())
     study = load_study(path, overrides)
     home = path.parent if study.output and "output" not in overrides else Path.cwd()
     output = home / Path(study.output or Path("results", path.stem)).expanduser()

@@ -1,21 +1,26 @@
-rule demo_archive:
-    """Write the synthetic archive that datasets reach through a leading {demo}."""
-    input:
-        code=code("demo_archive.py"),
-    output:
-        plan.demo_files(),
-    log:
-        plan.logs / "demo.log",
-    params:
-        job=lambda wildcards: {"folder": str(plan.demo)},
-    message:
-        "Writing the synthetic archive"
-    localrule: True
-    threads: 1
-    resources:
-        mem_mb=memory(1000),
-        runtime=minutes(10),
-    conda:
-        ENVIRONMENT
-    script:
-        "../scripts/demo_archive.py"
+for part in plan.demo_parts:
+
+    rule:
+        """Write one part of the synthetic archive, which datasets reach through a leading {demo}."""
+        name:
+            f"synthetic_{part}"
+        input:
+            code=code("demo_archive.py", f"climinfer.demo.{PARTS[part][0]}"),
+        output:
+            plan.demo_files(part),
+        log:
+            plan.logs / f"demo.{part}.log",
+        params:
+            job={"folder": str(plan.demo / part), "part": part},
+            module=f"climinfer.demo.{PARTS[part][0]}",
+        message:
+            f"Writing the synthetic archive ({part})"
+        localrule: True
+        threads: 1
+        resources:
+            mem_mb=memory(1000),
+            runtime=minutes(10),
+        conda:
+            ENVIRONMENT
+        script:
+            "../scripts/demo_archive.py"

@@ -1,14 +1,12 @@
-"""Write the synthetic archive."""
+"""Write one part of the synthetic archive."""
 
 from pathlib import Path
 
 from job import Job, run
 
-from climinfer.demo.archive import write_archive
-
 
 def main(job: Job) -> None:
-    write_archive(Path(job.params["folder"]))
+    job.module().write(Path(job.params["folder"]), job.params["part"])
 
 
 if __name__ == "__main__":

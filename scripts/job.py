@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 import sys
 import traceback
 from collections.abc import Callable
@@ -16,6 +17,9 @@ _ROOT = Path(__file__).resolve().parents[1]
 _LIBRARY = str(_ROOT / "src" if (_ROOT / "src").is_dir() else _ROOT.parents[1])
 if _LIBRARY not in sys.path:
     sys.path.insert(0, _LIBRARY)
+
+# Inputs are only read and outputs have one writer, and shared file systems often cannot lock.
+os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 
 from climinfer.core.errors import InputError  # noqa: E402
 

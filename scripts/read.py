@@ -6,14 +6,15 @@ from stage import Stage
 from climinfer.io.dataset import read_runs
 from climinfer.io.patterns import Found
 from climinfer.io.settings import Dataset
-from climinfer.prepare.selection import in_period
+from climinfer.prepare.selection import as_stated, in_period
 
 
 def main(job: Job) -> None:
     stage, settings = Stage(job), job.settings
     stage.record("files")
     files = [Found(*file) for file in settings["files"]]
-    runs = read_runs(settings["name"], files, Dataset(**settings["dataset"]))
+    dataset = Dataset(**settings["dataset"])
+    runs = [as_stated(one, dataset) for one in read_runs(settings["name"], files, dataset)]
     stage.write([in_period(one, settings["period"]).with_gaps_listed() for one in runs])
 
 

@@ -5,7 +5,18 @@ import pytest
 from workflow_runner import ROOT
 
 LIBRARY = ROOT / "src" / "climinfer"
-LAYERS = ["core", "io", "prepare", "methods", "plots", "report", "demo", "study", "inspection"]
+LAYERS = [
+    "core",
+    "io",
+    "prepare",
+    "methods",
+    "calibration",
+    "plots",
+    "report",
+    "demo",
+    "study",
+    "inspection",
+]
 
 
 def imports(path):

@@ -10,6 +10,12 @@ from typing import NoReturn
 from climinfer import __version__
 from climinfer.core.errors import InputError
 
+_PACKAGE = Path(__file__).resolve().parent
+_WORKFLOW = _PACKAGE / "workflow" if (_PACKAGE / "workflow").is_dir() else _PACKAGE.parents[1]
+_TEMPLATES = _WORKFLOW / "config" / "templates"
+SNAKEFILE = _WORKFLOW / "Snakefile"
+"""For `module` in another workflow."""
+
 
 def main() -> None:
     parser = argparse.ArgumentParser(
@@ -20,20 +26,26 @@ def main() -> None:
     commands.add_parser(
         "run",
         add_help=False,
-        help=(
-            "run [STUDY.yaml] [ARGS...]: run a study, or the demo; other arguments go to snakemake"
-        ),
+        help=("run [STUDY.yaml] [ARGS...]: run a study; other arguments go to snakemake"),
     )
+    commands.add_parser(
+        "demo", add_help=False, help="demo [ARGS...]: run every method on synthetic data"
+    )
+    init = commands.add_parser("init", help="write a commented study to start from")
+    init.add_argument("method", choices=sorted(path.stem for path in _TEMPLATES.glob("*.yaml")))
+    init.add_argument("file", nargs="?", help="by default METHOD.yaml")
     inspect = commands.add_parser(
         "inspect", help="say what files hold, and print a dataset entry for them"
     )
     inspect.add_argument("files", nargs="+", metavar="FILE", help="files, folders or quoted globs")
     schema = commands.add_parser("schema", help="print the JSON schema of study files")
     schema.add_argument("--markdown", action="store_true", help="print the reference page instead")
-    if sys.argv[1:2] == ["run"]:
+    if sys.argv[1:2] in (["run"], ["demo"]):
         _run(sys.argv[2:])
     options = parser.parse_args()
     try:
+        if options.command == "init":
+            sys.exit(_init(options.method, Path(options.file or f"{options.method}.yaml")))
         sys.exit(
             _inspect(options.files) if options.command == "inspect" else _schema(options.markdown)
         )
@@ -62,8 +74,9 @@ def snakemake_arguments(arguments: list[str]) -> list[str]:
         ),
         *known.config,
     ]
-    package = Path(__file__).resolve().parent
-    workflow = package / "workflow" if (package / "workflow").is_dir() else package.parents[1]
+    for k in range(1, len(others)):
+        if others[k - 1 : k + 1] == ["--profile", "slurm"] and not Path("slurm").exists():
+            others[k] = str(_WORKFLOW / "config" / "profiles" / "slurm")
     sized = any(word.startswith(("--cores", "-c", "--jobs", "-j", "--profile")) for word in others)
     explaining = any(word.startswith(("-n", "--dry", "-q", "--quiet")) for word in others)
     return [
@@ -72,7 +85,7 @@ def snakemake_arguments(arguments: list[str]) -> list[str]:
         *([] if sized else ["--cores", "all"]),
         *(
             "--snakefile",
-            str(workflow / "Snakefile"),
+            str(SNAKEFILE),
             "--scheduler",
             "greedy",
             "--rerun-incomplete",
@@ -83,6 +96,18 @@ def snakemake_arguments(arguments: list[str]) -> list[str]:
 
 def _run(arguments: list[str]) -> NoReturn:
     os.execv(sys.executable, [sys.executable, "-m", "snakemake", *snakemake_arguments(arguments)])
+
+
+def _init(method: str, path: Path) -> int:
+    try:
+        with path.open("x", encoding="utf-8") as file:
+            file.write((_TEMPLATES / f"{method}.yaml").read_text(encoding="utf-8"))
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be written ({error.strerror}); give another name"
+        ) from error
+    print(f"Wrote {path}. Point it at your files, then run it.")
+    return 0
 
 
 def _inspect(files: list[str]) -> int:

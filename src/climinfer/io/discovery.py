@@ -15,9 +15,9 @@ def dataset_files(
     def matching(patterns: list[str]) -> list[Found]:
         return list(dict.fromkeys(f for p in patterns for f in find_files(p, base, promised)))
 
-    found = matching(settings.files)
+    found = matching(settings.files or [])
     if settings.splice:
-        later = matching(settings.splice.files or settings.files)
+        later = matching(settings.splice.files or settings.files or [])
         found += [file._replace(continuation=True) for file in later]
     return found
 

@@ -1,10 +1,10 @@
 """The keys of a dataset in a study file."""
 
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
-from climinfer.core.settings import Number, OneOrMany, Settings, Whole
+from climinfer.core.settings import Number, OneOrMany, Period, Positive, Settings, Whole
 
 
 class Labels(Settings):
@@ -48,10 +48,15 @@ class Splice(Settings):
 class Dataset(Settings):
     """Where data are and how to read them."""
 
-    files: OneOrMany[str]
+    files: OneOrMany[str] | None = None
     """Paths or globs, relative to the study file. `{model}`, `{member}`, `{institute}` and
     `{rcm}` match names, `**` any depth of folders, and a leading `{demo}` is the synthetic
     archive."""
+    url: OneOrMany[Annotated[str, Field(pattern="^https?://[^/]+/.*[^/]$")]] | None = None
+    """Addresses to fetch the files from. `files` is then a pattern for their names, or a local
+    copy."""
+    sha256: OneOrMany[Annotated[str, Field(pattern="^[0-9a-fA-F]{64}$")]] | None = None
+    """The checksum of each."""
     variable: str | None = None
     """The NetCDF variable or table column. Needed where a NetCDF file has several."""
     columns: OneOrMany[str] | None = None
@@ -64,6 +69,10 @@ class Dataset(Settings):
     """Keep these values of a column or dimension, such as `{plev: 85000}`."""
     levels: tuple[Number, Number] | None = None
     """Average by mass over the layer between these two pressures, in hPa."""
+    period: Period | None = None
+    """Read only these years, before `prepare`."""
+    last_years: Positive | None = None
+    """Read only the last so many years of each run, whatever its dates."""
     exclude: OneOrMany[str] | None = None
     """Models, members or `model/member` pairs to leave out."""
     splice: Splice | None = None
@@ -100,7 +109,11 @@ class Dataset(Settings):
         return value
 
     @model_validator(mode="after")
-    def _one_choice_of_values(self) -> Self:
+    def _consistent(self) -> Self:
+        if not self.files and not self.url:
+            raise ValueError("`files` is missing")
+        if len(self.url or []) != len(self.sha256 or []):
+            raise ValueError("each `url` needs its `sha256`")
         if len(given := self.stated("variable", "columns", "members")) > 1:
             raise ValueError(f"give only one of `{'` and `'.join(given)}`")
         if self.levels and (min(self.levels) < 0 or self.levels[0] == self.levels[1]):

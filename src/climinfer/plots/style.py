@@ -1,7 +1,7 @@
 """The look of all figures, and how they are saved."""
 
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -78,32 +78,36 @@ def log_axis(axes: Axes, sparse: bool = False) -> None:
     axes.xaxis.set_minor_formatter(NullFormatter())
 
 
-def save_plots(plots: Iterable[Plot], folder: str | Path, synthetic: bool) -> None:
-    """Write PNG, PDF and captions.json. Pass a generator, so that it draws in this style."""
-    folder, captions = Path(folder), {}
+def styled(plots: Iterable[Plot], synthetic: bool) -> Iterator[Plot]:
+    """Pass a generator, so that it draws in this style."""
     with mpl.rc_context(_STYLE):
         for plot in plots:
-            figure = plot.figure
             if synthetic:
-                margin = 0.2 / figure.get_figwidth()
-                figure.set_layout_engine("constrained", rect=(0, 0, 1 - margin, 1))
-                figure.text(
+                margin = 0.2 / plot.figure.get_figwidth()
+                plot.figure.set_layout_engine("constrained", rect=(0, 0, 1 - margin, 1))
+                look: dict[str, Any] = {"color": VERMILION, "weight": "bold", "size": 8}
+                plot.figure.text(
                     1 - margin / 2,
                     0.5,
                     "SYNTHETIC DATA",
                     rotation=90,
                     ha="center",
                     va="center",
-                    color=VERMILION,
-                    weight="bold",
-                    size=8,
+                    **look,
                 )
-            with whole(folder / f"{plot.name}.png") as scratch:
-                figure.savefig(scratch)
-            figure.set_layout_engine("none")
-            with whole(folder / f"{plot.name}.pdf") as scratch:
-                figure.savefig(scratch, metadata={"CreationDate": None})
-            captions[plot.name] = plot.caption
+            yield plot
+
+
+def save_plots(plots: Iterable[Plot], folder: str | Path, synthetic: bool) -> None:
+    """Write PNG, PDF and captions.json."""
+    folder, captions = Path(folder), {}
+    for plot in styled(plots, synthetic):
+        with whole(folder / f"{plot.name}.png") as scratch:
+            plot.figure.savefig(scratch)
+        plot.figure.set_layout_engine("none")
+        with whole(folder / f"{plot.name}.pdf") as scratch:
+            plot.figure.savefig(scratch, metadata={"CreationDate": None})
+        captions[plot.name] = plot.caption
     write_json(folder / "captions.json", captions)
 
 

@@ -59,6 +59,9 @@ def prepare_group(
     elif mask and not mask.like:
         common = common_mask(runs)
         runs = [on_cells(run, common) for run in runs]
+    if steps.anomaly and steps.anomaly.per_cell:
+        runs[:count] = [anomalies(run, steps.anomaly) for run in runs[:count]]
+        steps = steps.model_copy(update={"anomaly": None})
     if space:
         runs, patterns = aggregate_space(runs, space, patterns)
     return [_departures(run, steps, runs[count:]) for run in runs[:count]], patterns

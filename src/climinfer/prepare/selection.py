@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from climinfer.core.errors import InputError, concerning, suggestion
 from climinfer.core.settings import period_months
 from climinfer.io.run import Run
+from climinfer.io.settings import Dataset
 from climinfer.prepare.settings import Selection
 
 
@@ -36,6 +37,12 @@ def select(runs: Sequence[Run], selection: Selection) -> list[Run]:
         chosen = [run for run in chosen if not wanted or getattr(run, part) in wanted]
     chosen = [in_period(run, selection.period) for run in chosen]
     return [_last(run, selection.last_years) for run in chosen] if selection.last_years else chosen
+
+
+def as_stated(run: Run, settings: Dataset) -> Run:
+    """The years that its dataset asks for."""
+    run = in_period(run, settings.period)
+    return _last(run, settings.last_years) if settings.last_years else run
 
 
 def counterpart(run: Run, others: Sequence[Run], key: str) -> Run:

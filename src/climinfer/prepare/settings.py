@@ -200,6 +200,9 @@ class Anomaly(Settings):
     """The base period, which must lie within the prepared data."""
     cycle: bool = True
     """Use one mean per calendar month or day, which removes the annual cycle."""
+    per_cell: bool = False
+    """Subtract each cell's own climatology before `space`. Use this where the valid cells change
+    with time, as they do in observations and under `mask: {like: ...}`."""
 
     @classmethod
     def expand(cls, value: Any) -> Any:

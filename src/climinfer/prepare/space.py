@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from climinfer.core.arrays import Floats
+from climinfer.core.arrays import Floats, ratio
 from climinfer.core.errors import InputError, concerning
 from climinfer.io.grids import Components, Space, Stations
 from climinfer.io.run import Run
@@ -17,6 +17,8 @@ from climinfer.prepare.mask import on_cells
 from climinfer.prepare.region import cut_region
 from climinfer.prepare.settings import Reduction
 
+_SAMPLED_STEPS = 8
+
 
 def aggregate_space(
     runs: Sequence[Run], settings: Reduction, basis: Patterns | None = None
@@ -25,11 +27,14 @@ def aggregate_space(
     if basis is not None:
         return [project(run, basis) if run.space.is_located else run for run in runs], basis
     known: dict[Space, Patterns] = {}
-    result = []
+    result, checked = [], set()
     for run in runs:
         if run.space.is_located:
             if run.space not in known:
                 known[run.space] = _fractions(run, settings)
+            if not run.anomaly and (run.dataset, run.model) not in checked:
+                checked.add((run.dataset, run.model))
+                run = _with_coverage_checked(run, known[run.space])
             run = _means(run, known[run.space], settings)
         result.append(run)
     return result, next(iter(known.values()), None)
@@ -57,6 +62,26 @@ def _fractions(run: Run, settings: Reduction) -> Patterns:
             warnings += part.warnings
     used = np.flatnonzero(fractions.any(axis=0))
     return Patterns(space.take(used), fractions[:, used], tuple(warnings), tuple(names))
+
+
+def _with_coverage_checked(run: Run, fractions: Patterns) -> Run:
+    """As warm or cold cells come and go, they move a mean. A sample of steps shows by how much."""
+    steps = np.unique(np.linspace(0, len(run.time) - 1, _SAMPLED_STEPS).round().astype(np.int64))
+    values = on_cells(run, fractions).take(steps).load()
+    valid = ~np.isnan(values)
+    usual = ratio(np.nansum(values, axis=0), valid.sum(axis=0))
+    for weights in fractions.values * fractions.space.weights:
+        present = valid @ weights > 0
+        own = valid[present] * weights / (valid[present] @ weights)[:, None]
+        shifts = own @ np.nan_to_num(usual)
+        weather = np.nansum(own * (values[present] - usual), axis=1)
+        if len(own) and np.ptp(shifts) > 0.2 * np.ptp(weather) + 1e-9 * np.abs(shifts).max():
+            return run.warning(
+                "its valid cells change with time, which alone moves an area mean by "
+                f"{np.ptp(shifts):.2g} {run.units}; use `anomaly: {{per_cell: true}}` or "
+                "`mask: common`"
+            )
+    return run
 
 
 def _means(run: Run, fractions: Patterns, settings: Reduction) -> Run:

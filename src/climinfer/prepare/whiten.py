@@ -52,16 +52,16 @@ class Covariance:
             self.eofs, (1 - shrinkage) * variances + shrinkage * mean, shrinkage * mean, shrinkage
         )
 
-    def truncated(self, modes: int | None, size_is: str = "") -> "Covariance":
+    def truncated(self, modes: int | None) -> "Covariance":
         """By default all modes, if the controls span every entry."""
         rank, size = self.eofs.shape
         if modes is None and rank < size:
             raise InputError(
-                f"the controls{size_is} span {rank} of the {size} dimensions; give a `truncation`"
+                f"the controls span {rank} of the {size} dimensions; give a `truncation`"
             )
         if modes is not None and modes > rank:
             raise InputError(
-                f"`truncation` is {modes}, above the rank of the controls' covariance{size_is}, "
+                f"`truncation` is {modes}, above the rank of the controls' covariance, "
                 f"{rank}; "
                 "lower it, or add control segments"
             )

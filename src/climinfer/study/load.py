@@ -18,12 +18,16 @@ from climinfer.study.schema import Study
 def load_study(path: Path, overrides: Mapping[str, Any] | None = None) -> Study:
     """The file is read as YAML 1.2, in which `1e-6` is a number and `NO` is text."""
     with concerning(path):
-        document = _parsed(path)
-        try:
-            content = _plain(document) | dict(overrides or {})
-            return Study.model_validate(content, context={"folder": path.parent})
-        except ValidationError as error:
-            raise InputError(_explained(error, document)) from None
+        return validated(_parsed(path), path.parent, overrides)
+
+
+def validated(document: Any, folder: Path, overrides: Mapping[str, Any] | None = None) -> Study:
+    """The study that a mapping holds, with its paths relative to `folder`."""
+    try:
+        content = _plain(document) | dict(overrides or {})
+        return Study.model_validate(content, context={"folder": folder})
+    except ValidationError as error:
+        raise InputError(_explained(error, document)) from None
 
 
 def _parsed(path: Path) -> Any:

@@ -11,10 +11,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote, urlsplit
 
 from climinfer.core.errors import InputError, concerning
 from climinfer.core.settings import NamedFile, Settings, walk
-from climinfer.demo.layout import archive_files
+from climinfer.demo.layout import PARTS
 from climinfer.io.discovery import dataset_files, without_excluded
 from climinfer.io.patterns import Found
 from climinfer.io.settings import Dataset
@@ -43,6 +44,10 @@ class Plan:
             raise InputError(f"the output folder {output} has braces, which Snakemake cannot take")
         self.study, self.base, self.output = study, study_file.parent.resolve(), output
         self.work, self.logs, self.demo = (output / name for name in ("_work", "_logs", "_demo"))
+        self.downloads = output / "_downloads"
+        self.demo_parts: dict[str, None] = {}
+        self.sources: dict[tuple[str, str], dict[str, Any]] = {}
+        """What the job that fetches a file needs, by the file's digest and name."""
         self.stages: dict[str, Job] = {}
         self._files: dict[str, list[tuple[list[Found], Dataset]]] = {}
         self.analyses = {name: self._analysis(name, one) for name, one in study.analyses.items()}
@@ -55,8 +60,8 @@ class Plan:
     def using(self, method: str) -> list[str]:
         return [name for name, analysis in self.study.analyses.items() if analysis.method == method]
 
-    def demo_files(self) -> list[str]:
-        return [str(self.demo / name) for name in archive_files()]
+    def demo_files(self, part: str) -> list[str]:
+        return [str(self.demo / part / name) for name in PARTS[part][1]]
 
     def stamps(self) -> list[str]:
         return [job.inputs["stamp"][0] for job in (*self.analyses.values(), self.report)]
@@ -112,11 +117,14 @@ class Plan:
                 basis = [self._job("basis", "all", steps.space.laplacians, {"data": common})]
             else:
                 on_all("mask", None, common=common)
+        if steps.anomaly and steps.anomaly.per_cell:
+            for paths in data.values():
+                paths[:] = self._each("anomaly", paths, _dump(steps.anomaly))
         if steps.space:
             on_all("space", _dump(steps.space), basis=basis, outline=_named_files(steps.space))
             patterns = [paths[0] for paths in data.values()]
         paths = [path for own in data.values() for path in own]
-        if steps.anomaly:
+        if steps.anomaly and not steps.anomaly.per_cell:
             paths = self._each("anomaly", paths, _dump(steps.anomaly))
         if steps.detrend:
             paths = self._each("detrend", paths, _dump(steps.detrend), control=controls)
@@ -148,15 +156,26 @@ class Plan:
         for files, dataset in self._files[name]:
             paths = list(dict.fromkeys(file.path for file in files))
             settings = {"name": name, "dataset": _dump(dataset), "period": period, "files": files}
-            raw = [] if dataset.files[0].startswith(_DEMO) else paths
+            raw = [
+                path
+                for path in paths
+                if not Path(path).is_relative_to(self.demo)
+                and not Path(path).is_relative_to(self.downloads)
+            ]
             settings = json.loads(json.dumps(settings))
             jobs.append(self._job("read", name, settings, {"files": paths}, raw))
         return jobs
 
     def _parts(self, dataset: Dataset) -> list[tuple[list[Found], Dataset]]:
-        if dataset.files[0].startswith(_DEMO):
+        if dataset.url:
+            return [without_excluded(self._fetched(dataset), dataset)]
+        if dataset.files and dataset.files[0].startswith(_DEMO):
             text = dataset.model_dump_json().replace(_DEMO, "")
-            files = dataset_files(Dataset.model_validate_json(text), self.demo, self.demo_files())
+            promised = [path for part in PARTS for path in self.demo_files(part)]
+            files = dataset_files(Dataset.model_validate_json(text), self.demo, promised)
+            self.demo_parts |= {
+                Path(file.path).relative_to(self.demo).parts[0]: None for file in files
+            }
             return [without_excluded(files, dataset)]
         files, dataset = without_excluded(dataset_files(dataset, self.base), dataset)
         if not files:
@@ -167,6 +186,31 @@ class Plan:
         for file in files:
             by_model.setdefault(file.model, []).append(file)
         return [(part, dataset) for part in by_model.values()]
+
+    def _fetched(self, dataset: Dataset) -> list[Found]:
+        patterns = [name for name in dataset.files or [] if re.search(r"[{*?]", name)]
+        copies = [str(self.base / name) for name in dataset.files or [] if name not in patterns]
+        cache = self.study.cache and str(self.base / Path(self.study.cache).expanduser())
+        promised = []
+        for url, sha256 in zip(
+            dataset.url or [], map(str.lower, dataset.sha256 or []), strict=True
+        ):
+            name = (
+                re.sub(r"[{}/\\]|^\.+", "_", unquote(urlsplit(url).path.rpartition("/")[2]))
+                or "file"
+            )
+            self.sources[sha256[:16], name] = {
+                "url": url,
+                "sha256": sha256,
+                "copies": copies,
+                "cache": cache,
+            }
+            promised.append(str(self.downloads / sha256[:16] / name))
+        changes: dict[str, Any] = {"files": [f"*/{Path(name).name}" for name in patterns or "*"]}
+        if dataset.splice and dataset.splice.files:
+            later = [f"*/{Path(name).name}" for name in dataset.splice.files]
+            changes["splice"] = dataset.splice.model_copy(update={"files": later})
+        return dataset_files(dataset.model_copy(update=changes), self.downloads, promised)
 
     def _each(self, stage: str, paths: list[str], settings: Any, **shared: list[str]) -> list[str]:
         own_files = shared.get("outline", [])

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from climinfer.calibration.settings import Calibration
 from climinfer.core.errors import suggestion
 from climinfer.core.settings import Count, Settings
 from climinfer.io.settings import Dataset
@@ -22,6 +23,7 @@ from climinfer.methods.uncertainty.settings import Uncertainty
 
 AnyAnalysis = (
     Amplitude
+    | Calibration
     | Pseudoproxy
     | Compare
     | Describe
@@ -65,7 +67,10 @@ class Study(Settings):
     output: str | None = None
     """The folder of results, relative to the study file. By default `results/<study file stem>`
     in the working folder; `--config output=DIR` overrides both."""
-    datasets: Annotated[dict[str, Dataset], Field(min_length=1)]
+    cache: str | None = None
+    """A folder that is searched for a file, by its name and checksum, before its `url` is
+    fetched."""
+    datasets: dict[str, Dataset] = {}
     """Datasets by name."""
     analyses: Annotated[
         dict[

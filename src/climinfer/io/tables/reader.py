@@ -67,6 +67,7 @@ def read_table(path: str, settings: Dataset) -> list[Piece]:
                 _units(table, columns),
                 all(matching.says_anomaly(name) for name in names),
                 remarks,
+                synthetic=_stated(table, "synthetic").lower() == "true",
                 attributes={
                     key: table.columns[column][part[-1]] if column >= 0 else stated
                     for key, (column, stated) in attributes.items()

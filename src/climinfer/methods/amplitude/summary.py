@@ -81,6 +81,8 @@ def meaning(amplitude: Estimate) -> str:
         )
     if amplitude.bounded and amplitude.lower > 0:
         return f"the simulated response is too {'large' if amplitude.lower > 1 else 'small'}"
+    if amplitude.covers(0):
+        return "the simulated response is not of the right size, and may be absent"
     return "the simulated response is not of the right size"
 
 
@@ -90,10 +92,14 @@ def findings(results: xr.Dataset) -> Findings:
         Estimate(*mean.amplitude.sel(model=name).values)
         for name in (attrs["recommended"], "calibrated")
     )
-    sentence = (
-        f"At the {percent(attrs['level'])} level, {meaning(calibrated)}: the amplitude is "
-        f"{calibrated.text()}."
-    )
+    size = f"the amplitude is {calibrated.text()}"
+    if np.isnan(calibrated.value):
+        size = "the simulation shows too little response to give an estimate"
+    if not calibrated.bounded:
+        size = f"{size.partition(' (')[0]}, and the confidence set is {calibrated.shape}"
+    elif np.isnan(calibrated.value):
+        size += f", but the limits are {number(calibrated.lower)} to {number(calibrated.upper)}"
+    sentence = f"At the {percent(attrs['level'])} level, {meaning(calibrated)}: {size}."
     details = [
         "The amplitude is the simulated response over the observed one. The finding rests on "
         "the calibrated set, "

@@ -10,7 +10,7 @@ from climinfer.core.errors import InputError, counted, listing
 from climinfer.core.settings import period_months
 from climinfer.io.results import remark_attributes
 from climinfer.io.run import Run
-from climinfer.methods.fingerprint.regression import Regression, regress
+from climinfer.methods.fingerprint.regression import Regression, estimated_covariance, regress
 from climinfer.methods.fingerprint.settings import Fingerprint
 from climinfer.methods.shared import held_out
 from climinfer.methods.shared.context import Context
@@ -32,12 +32,7 @@ def analyse(runs: Sequence[Run], settings: Fingerprint, context: Context) -> xr.
     names, x, noise, comparable = _signals(sampler, settings)
     x = x * root
     sample, plain = covariance_of(whitening), held_out.folds(whitening, Covariance.sampled)
-    if settings.covariance == "eof":
-        covariance = sample.truncated(settings.truncation)
-        parts = held_out.truncated(plain, len(covariance.eofs))
-    else:
-        covariance = sample.shrunk(controls)
-        parts = held_out.folds(whitening, lambda rest: Covariance.sampled(rest).shrunk(rest))
+    covariance, parts = estimated_covariance(whitening, settings.covariance, settings.truncation)
     _check_signals(covariance.whitened(x), names)
     estimators, dof = list(dict.fromkeys(settings.estimators)), whitening.attrs["dof"]
 

@@ -8,12 +8,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import xarray as xr
 from scipy import linalg, special
 
 from climinfer.core.arrays import Floats
-from climinfer.methods.shared.held_out import Fold, regressed
+from climinfer.methods.shared.held_out import Fold, folds, regressed, truncated
 from climinfer.methods.shared.verdicts import Estimate, quadratic_limits
-from climinfer.prepare.whiten import Covariance
+from climinfer.prepare.whiten import Covariance, covariance_of
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,19 @@ class Regression:
     """That a control segment leaves as large a residual."""
     misfit_ratio: float
     """Over that of a typical control segment."""
+
+
+def estimated_covariance(
+    whitening: xr.Dataset, kind: str, truncation: int | None
+) -> tuple[Covariance, list[Fold]]:
+    """The covariance of all controls, and the same kind of estimate without each fold of them."""
+    sample = covariance_of(whitening)
+    if kind == "eof":
+        covariance = sample.truncated(truncation)
+        return covariance, truncated(folds(whitening, Covariance.sampled), len(covariance.eofs))
+    return sample.shrunk(whitening.control.values), folds(
+        whitening, lambda rest: Covariance.sampled(rest).shrunk(rest)
+    )
 
 
 def regress(

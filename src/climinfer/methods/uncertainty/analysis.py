@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from climinfer.core.arrays import Floats
 from climinfer.core.errors import InputError, concerning, listing, suggestion
 from climinfer.io.results import remark_attributes
 from climinfer.io.run import Run
@@ -140,22 +139,10 @@ def _one_fit(
     fit: Fit, names: list[str], settings: Uncertainty, stream: tuple[int, str], threads: int
 ) -> xr.Dataset:
     kinds, level = list(dict.fromkeys(settings.intervals)), settings.level
-    direct = {
-        "calibrated": intervals.calibrated,
-        "wald": intervals.wald,
-        "profile": intervals.profile,
-    }
-    limits: list[Floats] = []
-    failures = np.zeros(len(kinds), dtype=np.int64)
-    for k, kind in enumerate(kinds):
-        if kind in direct:
-            limits.append(direct[kind](fit, level))
-        else:
-            replicates = intervals.bootstrap(
-                fit, kind == "nested", settings.replicates, stream, threads
-            )
-            limits.append(intervals.percentiles(replicates, level))
-            failures[k] = np.isnan(replicates[:, 0]).sum()
+    found = [
+        intervals.of_kind(kind, fit, level, settings.replicates, stream, threads) for kind in kinds
+    ]
+    limits, failures = zip(*found, strict=True)
     changes, density = predictive_density(intervals.restricted_fit(fit))
     shares = np.array([0.5, (1 - level) / 2, (1 + level) / 2])
     # `lm` is fitted by the restricted likelihood, whose value compares with no other.

@@ -13,6 +13,18 @@ from climinfer.methods.uncertainty.fit import QUANTITIES, Fit, Problem, reported
 from climinfer.methods.uncertainty.likelihood import CHANGE, FAMILY, MOST_SKEWNESS, TILT, YEAR
 
 
+def of_kind(
+    kind: str, fit: Fit, level: float, replicates: int, stream: tuple[int, str], threads: int = 1
+) -> tuple[Floats, int]:
+    """The intervals, and how many bootstrap refits failed."""
+    if kind in ("bootstrap", "nested"):
+        refits = bootstrap(fit, kind == "nested", replicates, stream, threads)
+        return percentiles(refits, level), int(np.isnan(refits[:, 0]).sum())
+    return (wald if kind == "wald" else calibrated if kind == "calibrated" else profile)(
+        fit, level
+    ), 0
+
+
 def covariance(fit: Fit) -> Floats:
     """The inverse of the observed information; zero for what is fixed or at a bound."""
     inside = np.flatnonzero(fit.problem.free & ~fit.at_bound)

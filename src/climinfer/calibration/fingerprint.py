@@ -1,0 +1,44 @@
+"""One repeat of `fingerprint`."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from climinfer.calibration.outcome import Outcome, decision, interval
+from climinfer.calibration.settings import FingerprintTrial
+from climinfer.calibration.whitened import whitening_of
+from climinfer.core.noise import correlated, red
+from climinfer.methods.fingerprint.regression import estimated_covariance, regress
+
+
+def trial(
+    settings: FingerprintTrial, level: float, random: np.random.Generator
+) -> Iterator[Outcome]:
+    time, places = np.linspace(-1, 1, settings.steps), np.linspace(0, 1, settings.cells)
+    signals = np.array(
+        [
+            np.outer(time + 0.4 * time**2, 1 + places).ravel(),
+            np.outer(np.sin(7 * time), 0.7 - 0.3 * places).ravel(),
+        ]
+    )
+    noise = red(
+        correlated(places[:, None], 0.3, (settings.segments + 3, settings.steps), random), 0.3, 1
+    ) * (0.5 + places)
+    noise = noise.reshape(len(noise), -1)
+    y, x = signals.sum(axis=0) + noise[0], signals + noise[1:3] / np.sqrt(settings.members)
+    whitening = whitening_of(y, noise[3:] * np.sqrt(settings.control_variance))
+    covariance, parts = estimated_covariance(
+        whitening, "eof" if settings.truncation else "ledoit-wolf", settings.truncation
+    )
+    shared = covariance, parts, whitening.attrs["dof"], level
+    fits = {
+        name: regress(y, x, np.eye(2) / settings.members, name == "tls", *shared)
+        for name in ("tls", "ols")
+    }
+    for name, fit in fits.items():
+        for signal, factor in zip(("strong", "weak"), fit.factors, strict=True):
+            yield interval(f"{signal} signal, {name}", 1, factor, name == "tls")
+    yield decision("residual consistency", fits["tls"].p_value < 1 - level, True)
+    yield decision("strong signal detected", fits["tls"].factors[0].detected, False)
+    alone = regress(y, x[1:], np.eye(1) / settings.members, True, *shared)
+    yield decision("residual, strong signal left out", alone.p_value < 1 - level, False)

@@ -1,0 +1,27 @@
+"""Random series for synthetic data."""
+
+import numpy as np
+
+from climinfer.core.arrays import Floats, Ints
+
+
+def red(white: Floats, memory: float, axis: int = 0) -> Floats:
+    """The stationary AR(1) series with the same variance as the white one."""
+    series = np.moveaxis(white, axis, 0).copy()
+    for step in range(1, len(series) if memory else 0):
+        series[step] = memory * series[step - 1] + np.sqrt(1 - memory**2) * series[step]
+    return np.moveaxis(series, 0, axis)
+
+
+def correlated(
+    points: Floats, reach: float, shape: tuple[int, ...], random: np.random.Generator
+) -> Floats:
+    """Standard normal values at points along a last axis, correlated as exp(-distance / reach)."""
+    root = np.linalg.cholesky(np.exp(-np.linalg.norm(points[:, None] - points, axis=-1) / reach))
+    return random.standard_normal((*shape, len(points))) @ root.T
+
+
+def eruptions(years: Ints, peaks: dict[int, float]) -> Floats:
+    """Pulses that fade over a few years."""
+    elapsed = years[:, None] - np.array(list(peaks))
+    return (np.exp(-np.abs(elapsed) / 3) * (elapsed >= 0)) @ list(peaks.values())
