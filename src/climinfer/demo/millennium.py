@@ -20,11 +20,11 @@ _MEMBERS = {
 
 
 def write(folder: Path, part: str) -> None:
-    random, grid = generator(0, part), regular_grid((45, 90))
+    random, grid = generator(1, part), regular_grid((45, 90))
     peaks = dict(
         zip(
             random.choice(_YEARS, 45, replace=False).tolist(),
-            random.exponential(0.5, 45),
+            random.exponential(0.8, 45),
             strict=True,
         )
     )

@@ -1,0 +1,20 @@
+# A study for `select`. Point the datasets at your files; paths are relative to this file.
+# `climinfer inspect FILES` writes such entries. Then: climinfer run select.yaml
+seed: 1
+
+datasets:
+  temperature:
+    files: "data/{institute}/{model}/historical/{member}/*.nc"
+    splice: {year: 2015, files: "data/{institute}/{model}/ssp585/{member}/*.nc"}
+
+analyses:
+  subset:
+    method: select
+    dataset: temperature  # a list brings more variables or scenarios
+    prepare:
+      space: {regions: [IP, AL, SC]}  # or your own: {Alps: {lat: [44, 48], lon: [5, 15]}}
+    seasons: [DJF, JJA]
+    reference_period: [1981, 2010]
+    scenario_period: [2070, 2099]
+    clusters: 5           # one run is proposed from each
+    # pin: [MODEL/r1i1p1f1]  # runs that must be among them
