@@ -8,7 +8,16 @@ from pathlib import Path
 
 from benchmarks.measure import Figure, PeerMissing
 
-NAMES = ["compare", "laplacian", "preparation"]
+NAMES = [
+    "compare",
+    "laplacian",
+    "uncertainty",
+    "extremes",
+    "sensitivity",
+    "amplitude",
+    "planning",
+    "preparation",
+]
 
 
 def main() -> int:

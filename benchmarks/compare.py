@@ -1,6 +1,6 @@
 """All pairs against statsmodels, and Monte Carlo draws against scipy.stats.wishart."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import combinations
 from pathlib import Path
 
@@ -8,7 +8,7 @@ import numpy as np
 from scipy import linalg, stats
 from statsmodels.multivariate.multivariate_ols import MultivariateLS
 
-from benchmarks.measure import Figure, fastest
+from benchmarks.measure import Figure, at_two_sizes, fastest
 from climinfer.core.arrays import Floats
 from climinfer.methods.compare.decisions import decide
 from climinfer.methods.compare.null import draw_null
@@ -28,8 +28,7 @@ def measure(scratch: Path, quick: bool) -> Iterator[Figure]:
     yield Figure(
         "  largest difference in deviance", np.abs(deviances - expected).max(), at_most=1e-6
     )
-    many = _series(740)
-    yield Figure("all pairs of 740 series", fastest(lambda: _all_pairs(many), 1)[0], "s")
+    yield from at_two_sizes("all pairs of {} series", pairs, 74, scratch)
 
     random = np.random.default_rng(0)
     ours, null = fastest(lambda: draw_null(COMPONENTS, (DOF, DOF), [8, 10], 50_000, random))
@@ -40,6 +39,11 @@ def measure(scratch: Path, quick: bool) -> Iterator[Figure]:
     yield Figure("  times faster", theirs / ours, at_least=20)
     gap = np.abs(thresholds[0] / thresholds[1] - 1).max()
     yield Figure("  largest relative difference in 5% thresholds", gap, at_most=0.02)
+
+
+def pairs(count: int) -> Callable[[], Floats]:
+    series = _series(count)
+    return lambda: _all_pairs(series)
 
 
 def _series(count: int) -> list[Series]:

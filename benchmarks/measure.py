@@ -4,10 +4,15 @@ import shutil
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from climinfer.core.arrays import Floats
 
 T = TypeVar("T")
 
@@ -87,3 +92,49 @@ def peer(program: str, packages: str) -> str:
     if path := shutil.which(program):
         return path
     raise PeerMissing(f"{program} is not installed (Debian: {packages})")
+
+
+def in_r(script: str, packages: list[str], scratch: Path, **tables: Floats) -> dict[str, Floats]:
+    """Run a script of peers/ on some arrays. Each line that it prints is a name and numbers."""
+    debian = " ".join(f"r-cran-{name}" for name in packages)
+    program, check = peer("Rscript", debian), "; ".join(f"library({name})" for name in packages)
+    if subprocess.run([program, "-e", check], capture_output=True).returncode:
+        raise PeerMissing(f"R lacks a package (Debian: {debian})")
+    for name, table in tables.items():
+        np.savetxt(scratch / f"{name}.txt", table)
+    output = process(program, Path(__file__).parent / "peers" / script, cwd=scratch).output
+    lines = (line.split() for line in output.splitlines() if line.strip())
+    return {name: np.array(numbers, dtype=float) for name, *numbers in lines}
+
+
+def race(what: str, ours: float, name: str, theirs: float, times: float | None) -> Iterator[Figure]:
+    yield Figure(what, 1000 * ours, "ms")
+    yield Figure(f"  {name}", 1000 * theirs, "ms")
+    yield Figure("  times faster", theirs / ours, at_least=times)
+
+
+def at_two_sizes(
+    what: str,
+    function: Callable[[int], object],
+    size: int,
+    scratch: Path,
+    growth: float | None = None,
+    megabytes: float | None = None,
+) -> Iterator[Figure]:
+    """The time and peak memory at a size and at ten times that, each in a process of its own."""
+    seconds = []
+    for own in (size, 10 * size):
+        cost = call(_timed, function.__module__, function.__name__, own, cwd=scratch)
+        seconds.append(float(cost.output))
+        yield Figure(what.format(own), seconds[-1], "s")
+        yield Figure(
+            "  peak memory", cost.megabytes, "MB", at_most=megabytes if own == size else None
+        )
+    yield Figure("  growth of the time", seconds[1] / seconds[0], at_most=growth)
+
+
+def _timed(module: str, name: str, size: int) -> None:
+    """The function sets up, and returns the work to be timed."""
+    work = getattr(import_module(module), name)(size)
+    first = fastest(work, 1)[0]
+    print(first if first > 5 else fastest(work, 1 if first > 1 else 5)[0])

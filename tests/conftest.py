@@ -2,3 +2,5 @@ import os
 
 # Tests run side by side, and threads would only get in each other's way.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# The only server that tests talk to is their own.
+os.environ["no_proxy"] = "127.0.0.1"

@@ -5,6 +5,7 @@ from pathlib import Path
 import cftime
 import netCDF4
 import numpy as np
+import xarray as xr
 
 from climinfer.io import sphere
 from climinfer.io.dataset import open_dataset
@@ -102,3 +103,25 @@ def varx_values(steps, seed, components=3, noise=1.0, persistence=0.5, phase=0.0
     for t in range(1, len(values)):
         values[t] += persistence * values[t - 1] + 0.1 * np.roll(values[t - 1], 1)
     return values[60:] + 15
+
+
+def yearly(values, first=1951, dims=("site",), units="K", **coords):
+    """An array for the Python calls, with the years first and then `dims`."""
+    values = np.asarray(values, dtype=float)
+    dims = ("year", *dims[: values.ndim - 1])
+    labels = {
+        dim: [f"{dim[0]}{k}" for k in range(size)]
+        for dim, size in zip(dims, values.shape, strict=True)
+    }
+    labels |= {"year": first + np.arange(len(values))} | coords
+    return xr.DataArray(values, labels, dims, "tas", {"units": units, "long_name": "anomaly"})
+
+
+def slopes(function, point, step=1e-6):
+    """Central differences, along a new first axis."""
+    moves = step * np.eye(len(point))
+    return np.array([(function(point + m) - function(point - m)) / (2 * step) for m in moves])
+
+
+def warned(result, *parts):
+    return any(all(part in warning for part in parts) for warning in result.warnings)

@@ -7,11 +7,13 @@ datasets:
     sha256: ed60baed8ffeea1c02631f9fa6bbd6d480916ae35ea74c450631a0df0289726f
     members: CESM_member_*
     units: K
+    anomaly: true
   pages2k:
     url: https://raw.githubusercontent.com/Archaeo-Programmer/paleoMAT/58dc088f636651c89fbfaee7ec81bf4cd6d1da49/data-raw/Full_ensemble_median_and%2095pct_range.csv
     sha256: f2d9dbd1a002c70a697b5de40a7d3b769e0e8a7cf1123a266e63e3fadee73bc4
     variable: Full_ensemble_median
     units: K
+    anomaly: true
 analyses:
   millennium:
     method: amplitude

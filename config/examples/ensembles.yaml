@@ -6,6 +6,7 @@ datasets:
     sha256: 054af4b1d384147361abbfbb723ebe1216d281b364a7cadb0efa6192e724aea0
     variable: air_temperature
     labels: {time: year, model: gcm, member: acronym}
+    units: degC
     exclude: FIO-ESM
   regional:
     url: https://raw.githubusercontent.com/cran/wux/77c246fbd25db73bfe318625e5dddde9bd06df3e/data/ensembles.csv.bz2

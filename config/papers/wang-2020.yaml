@@ -1,5 +1,5 @@
 # The settings of Wang et al. (2020), on SYNTHETIC stand-ins. See docs/papers.md.
-# The bootstraps of `attribution` take hours on two cores; `jobs` spreads them over a cluster.
+# This is the longest study; on a cluster, `jobs` spreads its replicates.
 seed: 1
 datasets:
   # The annual indices of HadEX2, from the Met Office Hadley Centre, and those of the 50 ALL and 50

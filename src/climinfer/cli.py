@@ -62,16 +62,15 @@ def snakemake_arguments(arguments: list[str]) -> list[str]:
     parser = argparse.ArgumentParser(prog="climinfer run", add_help=False, allow_abbrev=False)
     parser.add_argument("--configfile", "--configfiles", nargs="+", default=[])
     parser.add_argument("--config", "-C", nargs="*", action="extend", default=[])
-    if arguments and Path(arguments[0]).suffix.lower() in (".yaml", ".yml", ".json"):
+    if arguments and _is_study(arguments[0]):
         arguments = ["--configfile", *arguments]
     known, others = parser.parse_known_args(arguments)
-    if len(known.configfile) > 1:
-        parser.error("give one study file; put targets before it, or after --")
+    studies, targets = known.configfile[:1], known.configfile[1:]
+    if any(_is_study(name) and Path(name).name != "findings.json" for name in targets):
+        parser.error("give one study file")
+    others[:0] = [str(Path(name).resolve()) if "/" in name else name for name in targets]
     config = [
-        *(
-            f"study={json.dumps(str(Path(p).absolute()), ensure_ascii=False)}"
-            for p in known.configfile
-        ),
+        *(f"study={json.dumps(str(Path(p).absolute()), ensure_ascii=False)}" for p in studies),
         *known.config,
     ]
     for k in range(1, len(others)):
@@ -92,6 +91,10 @@ def snakemake_arguments(arguments: list[str]) -> list[str]:
         ),
         *others,
     ]
+
+
+def _is_study(name: str) -> bool:
+    return Path(name).suffix.lower() in (".yaml", ".yml", ".json")
 
 
 def _run(arguments: list[str]) -> NoReturn:

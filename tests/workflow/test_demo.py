@@ -46,6 +46,34 @@ def test_segments_of_one_model_pass(demo):
     assert not results.differs.values[own].any()
 
 
+@pytest.mark.parametrize(
+    ("analysis", "subject", "quantity", "truth", "width"),
+    [
+        ("extremes", "ANT", "scaling_corrected", 0.7, 0.5),
+        ("extremes", "NAT", "scaling_corrected", 1.2, 1.1),
+        ("fingerprint", "ANT", "scaling_tls", 0.8, 0.25),
+        ("fingerprint", "NAT", "scaling_tls", 1, 0.8),
+        ("sensitivity", "ecs", "calibrated", 3, 3.5),
+        ("sensitivity", "sqrt_kv", "calibrated", 1, 0.6),
+        ("sensitivity", "aerosol", "calibrated", -1, 0.6),
+        ("volcanoes", "calibrated", "amplitude", 1.5, 1.5),
+        ("trend", "all", "slope", 3 / 99, 0.01),
+        ("uncertainty", "lmm-family", "change", 3, 1),
+        ("uncertainty", "lmm-family", "sd_family", 0.6, 1.1),
+        ("uncertainty", "lmm-family", "sd_model", 0.5, 0.7),
+        ("uncertainty", "lmm-family", "sd_member", 0.25, 0.3),
+    ],
+)
+def test_known_truths_lie_in_narrow_intervals(demo, analysis, subject, quantity, truth, width):
+    row = summary(demo / analysis)[subject, quantity]
+    assert float(row["lower"]) < truth < float(row["upper"]) < float(row["lower"]) + width
+
+
+def test_a_weak_forcing_gives_an_unbounded_set(demo):
+    row = summary(demo / "land-use")["calibrated", "amplitude"]
+    assert not row["lower"] and not row["upper"] and re.search("unbounded|outside", row["note"])
+
+
 def test_a_second_run_does_nothing(demo):
     assert not planned(cwd=demo.parents[1])
 

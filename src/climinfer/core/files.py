@@ -16,8 +16,22 @@ def whole(path: str | Path) -> Iterator[Path]:
     try:
         yield scratch
         scratch.replace(path)
+    except (OSError, RuntimeError) as error:
+        # NetCDF reports a full disk only as "HDF error", and names the scratch file if any.
+        if scratch.exists() and _lacks_room(scratch):
+            raise OSError(f"{path} cannot be written: the disk is full, or over a limit") from error
+        raise
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def _lacks_room(path: Path) -> bool:
+    try:
+        with path.open("ab") as file:
+            file.write(os.urandom(2**22))
+    except OSError:
+        return True
+    return False
 
 
 def write_text(path: str | Path, text: str) -> None:

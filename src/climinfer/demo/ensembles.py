@@ -69,7 +69,7 @@ def _write_regional_changes(path: Path, random: np.random.Generator) -> None:
     """25 runs of 13 regional under 8 driving models, with 5 variables in 8 regions and 4
     seasons."""
     places = [(region, season) for region in PRUDENCE for season in ("DJF", "MAM", "JJA", "SON")]
-    gcm, rcm = np.arange(25) % 8, np.arange(25) // 2
+    gcm, rcm = np.arange(25) % 8, np.arange(25) % 13
     scores = random.normal(size=(8, 3))[gcm] + 0.5 * random.normal(size=(13, 3))[rcm]
     variables = {
         "tas": (1.5, 0.4),

@@ -1,13 +1,14 @@
 """Writing and reading an analysis's full results."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
-from climinfer.core.errors import InputError
+from climinfer.core.errors import InputError, listing
 from climinfer.core.files import whole
 from climinfer.core.provenance import RESULT_FORMAT
 from climinfer.io.run import Run
@@ -16,13 +17,24 @@ from climinfer.io.run import Run
 def remark_attributes(runs: Iterable[Run], warnings: Iterable[str] = ()) -> dict[str, str]:
     """Global attributes that carry the runs' repairs and warnings, and the method's own."""
     runs = list(runs)
-    every = [*warnings, *(warning for run in runs for warning in run.warnings)]
+    every = [*warnings, *_grouped(runs)]
     notes = [note for run in runs for note in run.notes]
     return {
         "warnings": json.dumps(list(dict.fromkeys(every))),
         "notes": json.dumps(list(dict.fromkeys(notes))),
         "synthetic": json.dumps(any(run.synthetic for run in runs)),
     }
+
+
+def _grouped(runs: list[Run]) -> Iterator[str]:
+    """The runs' warnings, with one that several runs share given once."""
+    owners: dict[str, dict[str, None]] = defaultdict(dict)
+    for run in runs:
+        for warning in run.warnings:
+            text = warning.removeprefix(f"{run.name}: ")
+            owners[text].update({run.name: None} if text != warning else {})
+    for text, names in owners.items():
+        yield f"{listing(names, 40)}: {text}" if names else text
 
 
 def write_results(path: str | Path, results: xr.Dataset, provenance: Mapping[str, Any]) -> None:

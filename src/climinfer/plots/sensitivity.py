@@ -225,6 +225,7 @@ def _correlation(results: xr.Dataset) -> Plot:
             title=pair,
             xlabel="entry of the first",
             ylabel="correlation with the second",
+            xlim=(0, len(values) + 1),
             ylim=(-1, 1),
         )
         axes.locator_params(axis="x", integer=True)

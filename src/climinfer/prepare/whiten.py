@@ -100,6 +100,8 @@ def whiten(runs: Sequence[Run], settings: Diagnostic) -> xr.Dataset:
     # Satterthwaite's count for the sum of two estimated variances.
     parts = np.array([controls.var(axis=0, ddof=1).sum(), errors.sum()])
     dof = settings.dof or float(parts.sum() ** 2 / np.sum(parts**2 / [dof, error_dof]))
+    units = sampler.observed[0].units
+    units += " per year" if units and settings.statistic == "trend" else ""
     return xr.Dataset(
         {
             "observed": ("entry", sampler.observation * root),
@@ -112,7 +114,7 @@ def whiten(runs: Sequence[Run], settings: Diagnostic) -> xr.Dataset:
             "stop": ("segment", stops),
         }
         | {name: ("entry", values) for name, values in entries.items()},
-        attrs={"dof": dof, "overlapping": int(overlapping), "units": sampler.observed[0].units},
+        attrs={"dof": dof, "overlapping": int(overlapping), "units": units},
     )
 
 

@@ -6,6 +6,7 @@ datasets:
     splice: {year: 2015, files: "../../../../shared/data/regional/atlas/CMIP6_{model}_ssp585_{member}.csv"}
     columns: [NEU, WCE, MED]
     period: [1970, 2099]
+    exclude: EC-Earth3-Veg-LR  # It has no scenario.
 analyses:
   changes: &atlas
     method: projections

@@ -42,8 +42,8 @@ def discrepancy(sample: Floats, model: Floats) -> Floats:
 
 
 def solve(sample: Floats, start: Floats, free: Bools, count: int) -> Solution:
-    """Damped scoring from `start`, whose entries that are not `free` stay. `count` is the sample
-    size."""
+    """Damped Newton steps from `start`, whose entries that are not `free` stay. `count` is the
+    sample size."""
     scale = np.sqrt(sample.diagonal(0, 1, 2))
     units = np.stack([scale, scale, scale**2], axis=1)
     sample, parameters = sample / scale[:, None] / scale[..., None], start / units
@@ -55,9 +55,11 @@ def solve(sample: Floats, start: Floats, free: Bools, count: int) -> Solution:
         converged[active[~going]], active = True, active[going]
         if not len(active):
             break
-        damped = hessian[going] + damping[active, None, None] * np.eye(free.sum())
+        # Where the surface curves down, the step still leads downhill, and so away from saddles.
+        curvatures, axes = np.linalg.eigh(hessian[going])
+        lengths = np.vecmat(gradient[going], axes) / (np.abs(curvatures) + damping[active, None])
         trial = parameters[active]
-        trial[:, free] -= np.linalg.solve(damped, gradient[going, :, None])[..., 0]
+        trial[:, free] -= np.matvec(axes, lengths)
         tried = discrepancy(sample[active], implied(trial))
         better = tried <= values[active] + 1e-14
         parameters[active[better]], values[active[better]] = trial[better], tried[better]
@@ -69,7 +71,8 @@ def solve(sample: Floats, start: Floats, free: Bools, count: int) -> Solution:
         np.full((len(sample), free.sum(), free.sum()), np.nan),
         np.flatnonzero(np.isfinite(values)),
     )
-    information = _derivatives(sample[valid], parameters[valid], free)[1]
+    # The expected Hessian is that of a sample that the model fits exactly.
+    information = _derivatives(implied(parameters[valid]), parameters[valid], free)[1]
     regular = np.linalg.eigvalsh(information)[:, 0] > 1e-7
     covariance[valid[regular]] = np.linalg.inv(information[regular]) * 2 / (count - 1)
     own = units[:, free]
@@ -79,7 +82,7 @@ def solve(sample: Floats, start: Floats, free: Bools, count: int) -> Solution:
 
 
 def _derivatives(sample: Floats, parameters: Floats, free: Bools) -> tuple[Floats, Floats]:
-    """The gradient and expected Hessian of the discrepancy.
+    """The gradient and Hessian of the discrepancy.
 
     The model's derivative by a parameter of indicator i is `e_i v' + v e_i'`, with v the factor's
     loadings, or half of e_i for a specific variance.
@@ -88,13 +91,14 @@ def _derivatives(sample: Floats, parameters: Floats, free: Bools) -> tuple[Float
     kinds, indicators = np.nonzero(free)
     halves = np.eye(free.shape[1])[indicators] / 2
     vectors = np.where((kinds == SPECIFIC)[:, None], halves, parameters[:, kinds])
-    pulled = vectors @ inverse
-    gradient = 2 * np.vecdot(vectors - pulled @ sample, inverse[:, indicators])
-    crossed = pulled[:, :, indicators]
-    hessian = (
-        inverse[:, indicators[:, None], indicators] * (pulled @ vectors.mT) + crossed * crossed.mT
-    )
-    return gradient, 2 * hessian
+    misfit = inverse - inverse @ sample @ inverse
+    other, pairs = inverse - 2 * misfit, (slice(None), indicators[:, None], indicators)
+    pulled, pushed = vectors @ inverse, vectors @ other
+    crossed = pulled[:, :, indicators] * pushed[:, :, indicators].mT
+    hessian = inverse[pairs] * (pushed @ vectors.mT) + other[pairs] * (pulled @ vectors.mT)
+    same_factor = (kinds[:, None] == kinds) & (kinds != SPECIFIC)
+    hessian += crossed + crossed.mT + 2 * misfit[pairs] * same_factor
+    return 2 * np.vecdot(vectors, misfit[:, indicators]), hessian
 
 
 def fit_indices(sample: Floats, solution: Solution, count: int, dof: int) -> dict[str, Floats]:

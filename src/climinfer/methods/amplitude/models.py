@@ -117,6 +117,9 @@ def fit_covariances(name: str, sample: Floats, known: Floats, count: int, level:
         sample, np.where((outcome == PROPER)[:, None, None], start, np.nan), free, count
     )
     parameters, errors = solution.parameters, np.zeros_like(start)
+    # A factor's sign is arbitrary. It is taken so that its first loading is positive.
+    for row in (FIRST, SECOND):
+        parameters[:, row] *= np.where(parameters[:, row, row, None] < 0, -1, 1)
     errors[:, free] = np.sqrt(solution.covariance.diagonal(0, 1, 2))
     faults = {
         NO_COVARIANCE: ~usable,

@@ -62,44 +62,40 @@ def evaluate(y: Floats, x: Floats, b: Floats, sites: Floats) -> tuple[float, Flo
             return -math.inf, gradients, curvatures
         g, h, rate = gradients[s], curvatures[s], math.exp(-log_scale)
         value += 8 * math.log(0.5 + shape) + 5 * math.log(0.5 - shape)
-        g[2] = 8 / (0.5 + shape) - 5 / (0.5 - shape)
-        h[2, 2] = 8 / (0.5 + shape) ** 2 + 5 / (0.5 - shape) ** 2
+        g0 = g1 = h00 = h10 = h20 = h11 = h21 = 0.0
+        g2 = 8 / (0.5 + shape) - 5 / (0.5 - shape)
+        h22 = 8 / (0.5 + shape) ** 2 + 5 / (0.5 - shape) ** 2
         for t in range(years):
             location = intercept
             for k in range(len(b)):
                 location += x[s, t, k] * b[k]
-            g0 = g1 = g2 = h00 = h01 = h02 = h11 = h12 = h22 = 0.0
+            # The year's derivatives by the location, which the covariates multiply.
+            score = by_location = by_scale = by_tail = 0.0
             for m in range(members):
                 if not math.isnan(y[s, t, m]):
                     z = (y[s, t, m] - location) * rate
                     density, by_z, by_shape, zz, z_shape, shape_shape = point(z, shape)
                     value += density - log_scale
-                    g0 -= by_z * rate
+                    score -= by_z * rate
+                    by_location -= zz * rate * rate
+                    by_scale -= (z * zz + by_z) * rate
+                    by_tail += z_shape * rate
                     g1 -= 1 + z * by_z
                     g2 += by_shape
-                    h00 -= zz * rate * rate
-                    h01 -= (z * zz + by_z) * rate
-                    h02 += z_shape * rate
                     h11 -= z * (by_z + z * zz)
-                    h12 += z * z_shape
+                    h21 += z * z_shape
                     h22 -= shape_shape
-            g[0] += g0
-            g[1] += g1
-            g[2] += g2
-            h[0, 0] += h00
-            h[1, 0] += h01
-            h[2, 0] += h02
-            h[1, 1] += h11
-            h[2, 1] += h12
-            h[2, 2] += h22
+            g0, h00, h10, h20 = g0 + score, h00 + by_location, h10 + by_scale, h20 + by_tail
             for k in range(len(b)):
                 covariate = x[s, t, k]
-                g[3 + k] += g0 * covariate
-                h[3 + k, 0] += h00 * covariate
-                h[3 + k, 1] += h01 * covariate
-                h[3 + k, 2] += h02 * covariate
+                g[3 + k] += score * covariate
+                h[3 + k, 0] += by_location * covariate
+                h[3 + k, 1] += by_scale * covariate
+                h[3 + k, 2] += by_tail * covariate
                 for j in range(k + 1):
-                    h[3 + k, 3 + j] += h00 * covariate * x[s, t, j]
+                    h[3 + k, 3 + j] += by_location * covariate * x[s, t, j]
+        g[0], g[1], g[2] = g0, g1, g2
+        h[0, 0], h[1, 0], h[2, 0], h[1, 1], h[2, 1], h[2, 2] = h00, h10, h20, h11, h21, h22
         if not math.isfinite(value):
             return -math.inf, gradients, curvatures
     return value, gradients, curvatures
@@ -164,6 +160,9 @@ def climb(y: Floats, x: Floats, b: Floats, sites: Floats, enough: float) -> bool
                     sites[s, k] += (share - done) * moves[s, k]
             if share == 0:
                 return False
+            # Each step squares the gain, so this one's result need not be looked at.
+            if exact and gain < min(math.sqrt(enough), 1e-4):
+                return True
             trial, gradients, curvatures = evaluate(y, x, b, sites)
             # Near the top, the gain is smaller than the rounding of the sum.
             if trial >= value - 1e-13 * abs(value):

@@ -33,17 +33,19 @@ def independent(observed: Floats, signals: Floats, start: Scaling | None = None)
     if sites is not None and gev.climb(y, x, factors, sites, gev.GAIN):
         return Scaling(factors, sites, True)
     # Sites first go their own way, so that one hard site does not shorten the steps of all.
-    sites = gev.fit_sites(observed - signals @ factors, enough=0.1)[0]
+    sites = gev.fit_sites(observed - signals @ factors, enough=1)[0]
     converged = gev.climb(y, x, factors, sites, gev.GAIN)
     return Scaling(factors, sites, converged)
 
 
 def least_squares(observed: Floats, signals: Floats) -> Floats:
     valid = ~np.isnan(observed)
-    spread = np.nanstd(observed, axis=1, keepdims=True)
-    y = np.where(valid, observed - np.nanmean(observed, axis=1, keepdims=True), 0) / spread
-    x = (centred(signals, valid) / spread[..., None]).reshape(y.size, -1)
-    return np.linalg.solve(x.T @ x, x.T @ y.ravel())
+    y = centred(np.where(valid, observed, 0)[..., None], valid)
+    x = centred(signals, valid)
+    weights = valid.sum(axis=1)[:, None, None] / (y.mT @ y)
+    return np.linalg.solve((weights * (x.mT @ x)).sum(axis=0), (weights * (x.mT @ y)).sum(axis=0))[
+        :, 0
+    ]
 
 
 def centred(values: Floats, valid: Bools) -> Floats:

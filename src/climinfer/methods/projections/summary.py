@@ -75,6 +75,10 @@ def findings(results: xr.Dataset) -> Findings:
         f"{cases[0].case.item()} changes by {number(first['mean'], units)} on average, and by "
         f"{number(first['min'])} to {number(first['max'])} in single runs."
     )
+    if abs(first["mean_of_models"] - first["mean"]) > 0.05 * first["sd"]:
+        sentence += (
+            f" With each model counted once, the mean is {number(first['mean_of_models'], units)}."
+        )
     if len(cases) > 1:
         agree = sum(own["q05"] * own["q95"] > 0 for own in statistics)
         sentence += (

@@ -90,11 +90,13 @@ class Cases:
 
     def keep_with_models(self, least: int) -> None:
         thin = [case for case, own in self.entries.items() if len({e.model for e in own}) < least]
-        few = f"fewer than {least} models are left for {listing(case.name for case in thin)}"
+        few = "no run is left" if least == 1 else f"fewer than {least} models are left"
         if len(thin) == len(self.entries):
-            raise InputError("; ".join([few, *self.warnings]))
-        if thin:
-            self.warnings.append(f"{few}, which is therefore left out")
+            names = listing(case.name for case in thin)
+            raise InputError("; ".join([f"{few} for {names}", *self.warnings]))
+        # Runs that were left out have been named already.
+        if dropped := [case.name for case in thin if self.entries[case]]:
+            self.warnings.append(f"{few} for {listing(dropped)}, which is therefore left out")
         self.entries = {case: own for case, own in self.entries.items() if case not in thin}
         if len({case.scenario for case in self.entries}) == 1:
             self.entries = {case._replace(scenario=""): own for case, own in self.entries.items()}

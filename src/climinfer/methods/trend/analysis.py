@@ -66,9 +66,9 @@ def _one_case(entries: list[Entry], origin: int, settings: Trend) -> tuple[xr.Da
         for term, spread in zip(("intercept", "slope"), lines.spreads, strict=False)
         if not spread
     ]
-    spans = [np.ptp(years[group == k]) for k in range(len(models))]
+    spans = [np.ptp(own) for own in np.split(years, np.cumsum(sizes)[:-1])]
     if partial := [
-        model for model, span in zip(models, spans, strict=True) if span < 0.9 * max(spans)
+        entry.name for entry, span in zip(entries, spans, strict=True) if span < 0.9 * max(spans)
     ]:
         doubts.append(
             f"{listing(partial, 40)} cover fewer years than the rest, which biases the trend "

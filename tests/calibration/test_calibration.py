@@ -1,0 +1,35 @@
+"""A short calibration, which catches gross faults. config/calibration.yaml is the full one."""
+
+import pytest
+from scipy import stats
+
+from climinfer import api
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        {"of": "compare"},
+        {"of": "trend", "families": 5},
+        {"of": "uncertainty", "intervals": "calibrated", "repeats": 60},
+        {"of": "extremes", "sites": 8, "members": 15, "estimators": "csei"},
+        {"of": "fingerprint", "segments": 20},
+        {"of": "sensitivity", "repeats": 40},
+        {"of": "amplitude", "models": "calibrated"},
+    ],
+    ids=lambda scenario: scenario["of"],
+)
+def test_default_tests_and_intervals_hold_their_level(scenario):
+    data = api.calibration(scenarios={"a": scenario}, repeats=150, level=0.8).data
+    rows = data.isel(row=data.held.values == 1)
+    counts = (rows.repeats * rows.answered).round()
+    lower, upper = stats.binom.interval(0.999, counts, rows.nominal) / counts.values
+    assert rows.sizes["row"] and ((lower <= rows.rate) & (rows.rate <= upper)).all(), rows.rate
+
+
+def test_a_broken_assumption_shows():
+    scenario = {"of": "fingerprint", "segments": 20, "control_variance": 0.2}
+    result = api.calibration(scenarios={"a": scenario}, repeats=40)
+    assert result.summary.estimate["a/strong signal, tls", "coverage"] < 0.8
+    assert not result.data.held.any()
+    assert set(result.figures()) == {"coverage", "false-rejections"}
