@@ -56,7 +56,7 @@ def test_segments_of_one_model_pass(demo):
         ("sensitivity", "ecs", "calibrated", 3, 3.5),
         ("sensitivity", "sqrt_kv", "calibrated", 1, 0.6),
         ("sensitivity", "aerosol", "calibrated", -1, 0.6),
-        ("volcanoes", "calibrated", "amplitude", 1.5, 1.5),
+        ("volcanoes", "calibrated", "amplitude", 1.5, 0.6),
         ("trend", "all", "slope", 3 / 99, 0.01),
         ("uncertainty", "lmm-family", "change", 3, 1),
         ("uncertainty", "lmm-family", "sd_family", 0.6, 1.1),

@@ -19,7 +19,7 @@ _YEARS = np.arange(1850, 2020)
 
 
 def write(folder: Path, part: str) -> None:
-    random, grid = generator(1, part), regular_grid((30, 60))
+    random, grid = generator(2, part), regular_grid((30, 60))
     gases = 3.6 * np.expm1((_YEARS - 1850) / 55) / np.expm1(169 / 55)
     aerosols = AEROSOL / (1 + np.exp((1958 - _YEARS) / 12)) * (1 + np.exp((1958 - 2009.5) / 12))
     volcanoes = -eruptions(_YEARS, {1883: 2.5, 1902: 1.2, 1912: 1, 1963: 1.5, 1982: 1.4, 1991: 2.6})

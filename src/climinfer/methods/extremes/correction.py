@@ -82,9 +82,10 @@ def _weather(weights: Floats, scores: Floats, terms: int) -> tuple[float, float]
     years = scores.shape[1]
     crossed = weights.T @ scores
     dof = years - 1 - terms
-    # Removing a mean and smooth signals lowers the sample autocorrelation by about so much.
     memory = np.sum(crossed[:, 1:] * crossed[:, :-1]) / np.sum(crossed**2) * years / (years - 1)
-    memory = float(np.clip(memory + (1 + terms) * (1 + 2 * memory) / years, -0.3, 0.8))
+    # Removing a mean and smooth signals lowers the sample autocorrelation by about so much. One
+    # below 0 is taken for chance, lest it narrow the interval.
+    memory = float(np.clip(memory + (1 + terms) * (1 + 2 * memory) / years, 0, 0.8))
     lags = np.abs(np.subtract.outer(np.arange(years), np.arange(years)))
     covariance = crossed @ crossed.T / dof
     variance = float(np.sum(covariance * memory**lags))
