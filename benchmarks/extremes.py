@@ -23,7 +23,7 @@ def measure(scratch: Path, quick: bool) -> Iterator[Figure]:
         name = " and ".join(estimators)
         yield Figure(f"32 x 32 bootstrap of {name}, two ensembles of 50", seconds, "s")
     observed, signals = region.observed, region.signals
-    seconds, ours = fastest(lambda: scaling.independent(observed, signals), 100)
+    seconds, ours = fastest(lambda: scaling.independent(observed, signals), 500)
     tables = {"observed": observed, "first": signals[..., 0], "second": signals[..., 1]}
     theirs = in_r("extremes.R", ["evd", "nleqslv"], scratch, **tables)["alternating"]
     yield from race("two signals, 49 sites, 60 years", seconds, "evd and nleqslv", theirs[0], 200)

@@ -15,12 +15,14 @@ from climinfer.prepare.laplacian import laplacian_basis
 def measure(scratch: Path, quick: bool) -> Iterator[Figure]:
     cases = [
         ("regular", 150, 200),
-        *([] if quick else [("rotated", 150, 200), ("regular", 300, 1000)]),
+        *([] if quick else [("rotated", 150, 200), ("regular", 150, 2000)]),
     ]
     for kind, rows, columns in cases:
         cost = call(basis, kind, rows, columns, cwd=scratch)
         yield Figure(f"10 Laplacians on {rows * columns:,} cells, {kind} grid", cost.seconds, "s")
-        yield Figure("  peak memory", cost.megabytes, "MB", at_most=1000 if rows == 150 else None)
+        yield Figure(
+            "  peak memory", cost.megabytes, "MB", at_most=1000 if columns == 200 else None
+        )
 
 
 def basis(kind: str, rows: int, columns: int) -> None:

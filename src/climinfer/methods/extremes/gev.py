@@ -173,6 +173,27 @@ def climb(y: Floats, x: Floats, b: Floats, sites: Floats, enough: float) -> bool
 
 
 @kernel
+def moment_start(values: Floats) -> Floats:
+    """Rough parameters for each site's (site, year) values, with all of them inside the support."""
+    sites = np.empty((len(values), 3))
+    for s in range(len(values)):
+        own = values[s][~np.isnan(values[s])]
+        mean, squares, cubes = own.mean(), 0.0, 0.0
+        for value in own:
+            squares += (value - mean) ** 2 / len(own)
+            cubes += (value - mean) ** 3 / len(own)
+        # Straight lines through the GEV's moments, for shapes from -0.3 to 0.1.
+        shape = min(max(0.22 * cubes / squares**1.5 - 0.21, -0.25), 0.08)
+        scale = math.sqrt(squares) * (0.78 - 0.75 * shape)
+        location = mean - scale * (0.577 + 0.8 * shape)
+        shape = max(shape, -0.9 * scale / (own.max() - location))
+        if own.min() < location:
+            shape = min(shape, 0.5 * scale / (location - own.min()))
+        sites[s, 0], sites[s, 1], sites[s, 2] = location, math.log(scale), shape
+    return sites
+
+
+@kernel
 def fit_apart(y: Floats, x: Floats, b: Floats, sites: Floats, enough: float) -> Bools:
     """Fit each site on its own, with coefficients `b` of its own; which ones converged.
 
@@ -184,10 +205,8 @@ def fit_apart(y: Floats, x: Floats, b: Floats, sites: Floats, enough: float) -> 
         if not math.isnan(sites[s, 0]):
             converged[s] = climb(y[own], x[own], b[s], sites[own], enough)
         if not converged[s]:
-            mean, spread, highest = np.nanmean(y[s]), np.nanstd(y[s]), np.nanmax(y[s])
             b[s, :] = 0
-            sites[s, 0], sites[s, 1] = mean - 0.42 * spread, np.log(0.87 * spread)
-            sites[s, 2] = max(-0.1, -0.5 * spread / (highest - sites[s, 0]))
+            sites[own] = moment_start(y[s].copy().reshape(1, -1))
             converged[s] = climb(y[own], x[own], b[s], sites[own], enough)
     return converged
 

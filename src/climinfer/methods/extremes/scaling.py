@@ -25,15 +25,14 @@ class Scaling:
 
 def independent(observed: Floats, signals: Floats, start: Scaling | None = None) -> Scaling:
     """CSE-I, for (site, year) observations and (site, year, signal) signals centred in time."""
-    if start is None:
-        factors, sites = least_squares(observed, signals), None
-    else:
-        factors, sites = start.factors.copy(), start.sites.copy()
+    first = start.factors if start else least_squares(observed, signals)
+    factors = first.copy()
+    sites = start.sites.copy() if start else gev.moment_start(observed - signals @ first)
     y, x = np.ascontiguousarray(observed[..., None]), np.ascontiguousarray(signals)
-    if sites is not None and gev.climb(y, x, factors, sites, gev.GAIN):
+    if gev.climb(y, x, factors, sites, gev.GAIN):
         return Scaling(factors, sites, True)
-    # Sites first go their own way, so that one hard site does not shorten the steps of all.
-    sites = gev.fit_sites(observed - signals @ factors, enough=1)[0]
+    # One hard site can shorten the steps of all, so each first goes its own way.
+    factors, sites = first.copy(), gev.fit_sites(observed - signals @ first, enough=0.1)[0]
     converged = gev.climb(y, x, factors, sites, gev.GAIN)
     return Scaling(factors, sites, converged)
 
