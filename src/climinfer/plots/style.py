@@ -104,7 +104,9 @@ def save_plots(plots: Iterable[Plot], folder: str | Path, synthetic: bool) -> No
     for plot in styled(plots, synthetic):
         with whole(folder / f"{plot.name}.png") as scratch:
             plot.figure.savefig(scratch)
-        plot.figure.set_layout_engine("none")
+        # With no engine at all, the layout stays and the PDF is drawn only once.
+        with mpl.rc_context({"figure.constrained_layout.use": False, "figure.autolayout": False}):
+            plot.figure.set_layout_engine(None)
         with whole(folder / f"{plot.name}.pdf") as scratch:
             plot.figure.savefig(scratch, metadata={"CreationDate": None})
         captions[plot.name] = plot.caption

@@ -78,7 +78,7 @@ def families(tmp_path, text, encoding="utf-8"):
     "text",
     [
         "model,family\nA-1,Météo\nB,Météo\nC,\n",
-        "# note\r\nFAMILY;Model\r\nMétéo;a-1\r\nMétéo;B\r\nNA;C\r\n",
+        "# note\r\nFAMILY;Model\r\nMétéo;a-1\r\nMÉTÉO.;B\r\nNA;C\r\n",
         '"model" "family"\n"1" "A-1,B" "Météo"\n',
     ],
 )

@@ -11,11 +11,11 @@ OBSERVED = 0.7 * SIGNALS[0] + 1.2 * SIGNALS[1] + NOISE[0]
 NOISY = SIGNALS + NOISE[1:3] / np.sqrt([[[4]], [[9]]])
 
 
-def attributed(observed=OBSERVED, signals=NOISY, **keys):
+def attributed(observed=OBSERVED, signals=NOISY, segments=200, **keys):
     given = zip("AB", signals, (4, 9), strict=False)
     return api.fingerprint(
         observed=yearly(observed),
-        control=yearly(np.moveaxis(NOISE[3:], 0, 2), dims=("site", "member")),
+        control=yearly(np.moveaxis(NOISE[3:][:segments], 0, 2), dims=("site", "member")),
         signals={name: {"given": yearly(own), "size": size} for name, own, size in given},
         **keys,
     )
@@ -55,6 +55,12 @@ def test_a_signal_of_noise_has_an_unbounded_set():
     row = result.summary.loc["B", "scaling_tls"]
     assert row[["lower", "upper"]].isna().all() and row.note
     assert "scaling" in result.figures()
+
+
+def test_three_segments_give_no_interval():
+    result = attributed(segments=3)
+    assert warned(result, "there are no intervals")
+    assert np.isnan(result.data.scaling.values[..., 1:]).all()
 
 
 def test_collinear_signals_are_refused():

@@ -33,7 +33,8 @@ def folds(whitening: xr.Dataset, estimate: Callable[[Floats], Covariance]) -> li
             & (starts[held, None] < stops)
             & (starts < stops[held, None])
         )
-        if len(rest := controls[~overlap.any(axis=0)]) > 1:
+        # Two segments show no error in their covariance, which would then not be shrunk.
+        if len(rest := controls[~overlap.any(axis=0)]) > 2:
             result.append(
                 Fold(
                     estimate(rest),

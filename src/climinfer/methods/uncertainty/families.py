@@ -67,9 +67,11 @@ def _pairs(rows: list[list[str]], names: list[str], model: str, family: str) -> 
     # Rows written by R begin with a name that has no heading.
     shift = int(bool(rows) and all(len(row) == len(names) + 1 and row[-1] for row in rows))
     pairs: dict[str, str] = {}
+    spellings: dict[str, str] = {}
     for row in rows:
         cells = dict(zip(names, row[shift:], strict=False))
         own = cells.get(family, "")
+        own = spellings.setdefault(folded(own).rstrip("."), own)
         for name in filter(None, map(folded, cells.get(model, "").split(","))):
             if own and own.upper() not in ("NA", "N/A") and pairs.setdefault(name, own) != own:
                 raise InputError(f"{name} is in both {pairs[name]} and {own}; keep one")
