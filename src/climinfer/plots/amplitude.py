@@ -69,9 +69,8 @@ def _sets(results: xr.Dataset, rows: str, name: str, which: str) -> Plot:
             )
     axes.set_xlabel("amplitude: simulated over observed response")
     caption = (
-        f"The estimate and {percent(results.attrs['level'])} confidence set {which}. Arrows "
-        "mark sets that go on beyond the "
-        "axis: the whole line, or two pieces around a gap."
+        f"The estimate and {percent(results.attrs['level'])} confidence set {which}. Arrows mark "
+        "sets that go on beyond the axis: the whole line, or two pieces around a gap."
     )
     return Plot(name, caption, figure)
 

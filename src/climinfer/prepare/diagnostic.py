@@ -160,8 +160,7 @@ class Sampler:
                 )
                 raise InputError(
                     f"{runs[0].name} lacks what is observed: {listing(where, 3)}; shorten the "
-                    "`period`, "
-                    "`exclude` it, or use `mask: common`"
+                    "`period`, `exclude` it, or use `mask: common`"
                 )
             vectors.append(own)
             used += [pairs[0][0]] * len(own)

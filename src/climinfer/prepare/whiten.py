@@ -61,8 +61,7 @@ class Covariance:
             )
         if modes is not None and modes > rank:
             raise InputError(
-                f"`truncation` is {modes}, above the rank of the controls' covariance, "
-                f"{rank}; "
+                f"`truncation` is {modes}, above the rank of the controls' covariance, {rank}; "
                 "lower it, or add control segments"
             )
         return Covariance(self.eofs[:modes], self.variances[:modes])

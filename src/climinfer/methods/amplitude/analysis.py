@@ -221,9 +221,8 @@ def _doubts(
     doubts = []
     if not observed.calibration:
         doubts.append(
-            "if the observed series is a reconstruction that has lost variance, as those made "
-            "by regression "
-            "have, the amplitude is too high by the same factor"
+            "if the observed series is a reconstruction that has lost variance, as those made by "
+            "regression have, the amplitude is too high by the same factor"
         )
     else:
         _, correlation, count = observed.calibration
@@ -242,10 +241,9 @@ def _doubts(
         )
     if results.weight.std() > 0.01 * results.weight.mean():
         doubts.append(
-            "the thesis's weighted estimates are biased if the forcing varies more in the "
-            "noisy period than in "
-            "the rest, or less, and their sets are too narrow; the calibrated one is free of "
-            "both faults"
+            "the thesis's weighted estimates are biased if the forcing varies more in the noisy "
+            "period than in the rest, or less, and their sets are too narrow; the calibrated one "
+            "is free of both faults"
         )
     if results.sizes["year"] < 40:
         doubts.append(

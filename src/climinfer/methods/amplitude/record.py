@@ -60,8 +60,7 @@ def shared_steps(values: Floats, runs: Sequence[Run], warnings: list[str]) -> In
         spans = dict.fromkeys(f"{run.dataset} ({run.time.span})" for run in runs)
         raise InputError(
             f"{listing(spans)} share {counted(int(valid.sum()), 'step')}, and {LEAST_STEPS} are "
-            "needed; "
-            "blocks fall alike in all of them only if `prepare` has a `period`"
+            "needed; blocks fall alike in all of them only if `prepare` has a `period`"
         )
     if constant := [
         run.name for run, own in zip(runs, values, strict=True) if not np.ptp(own[valid])

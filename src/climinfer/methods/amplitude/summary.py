@@ -101,9 +101,9 @@ def findings(results: xr.Dataset) -> Findings:
         size += f", but the limits are {number(calibrated.lower)} to {number(calibrated.upper)}"
     sentence = f"At the {percent(attrs['level'])} level, {meaning(calibrated)}: {size}."
     details = [
-        "The amplitude is the simulated response over the observed one. The finding rests on "
-        "the calibrated set, "
-        "which allows for autocorrelation and for the error of the internal variance.",
+        "The amplitude is the simulated response over the observed one. The finding rests on the "
+        "calibrated set, which allows for autocorrelation and for the error of the internal "
+        "variance.",
         f"The correlation statistic U_R is {number(float(mean.u_r))}; above 1.65 it is "
         "significant at 5%.",
     ]

@@ -142,13 +142,11 @@ def _observed(results: xr.Dataset) -> tuple[str, list[str], Table]:
             f"At the {level} level, the cases in which a signal is detected are: {listing(counts)}."
         )
     details = [
-        "Verdicts rest on the estimate corrected for noise in the signals, where there is one. The "
-        "paper's estimates are biased towards 0 by that noise, and its intervals cover the "
-        "truth less "
-        "often than they claim.",
-        "A factor of 1 means that the observed response has the simulated size. That the "
-        "signal caused "
-        "it also needs every important forcing to be among the signals.",
+        "Verdicts rest on the estimate corrected for noise in the signals, where there is one. "
+        "The paper's estimates are biased towards 0 by that noise, and its intervals cover the "
+        "truth less often than they claim.",
+        "A factor of 1 means that the observed response has the simulated size. That the signal "
+        "caused it also needs every important forcing to be among the signals.",
     ]
     if other := dict.fromkeys(own.signal.item() for own in signals.values() if not own.comparable):
         details.append(
@@ -178,9 +176,8 @@ def _observed(results: xr.Dataset) -> tuple[str, list[str], Table]:
     ]
     note = (
         f"{level} intervals in brackets. Changes are those due to the signal from "
-        f"{results.periods.values[0]}. "
-        "Return periods are in years, at the median site, and their intervals allow only for "
-        "the factor's error."
+        f"{results.periods.values[0]}. Return periods are in years, at the median site, and their "
+        "intervals allow only for the factor's error."
     )
     return sentence, details, Table("Scaling factors", columns, rows, note)
 

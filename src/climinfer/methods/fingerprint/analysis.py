@@ -151,9 +151,8 @@ def _doubts(fit: Regression, whitening: xr.Dataset, settings: Fingerprint, held:
     if fit.p_value < tail:
         doubts.append(
             f"the residual is {fit.misfit_ratio:.2g} times what the controls leave (p = "
-            f"{fit.p_value:.2g}), so the "
-            "intervals are too narrow: a forcing is missing, a signal has the wrong shape, or "
-            "the controls vary too little"
+            f"{fit.p_value:.2g}), so the intervals are too narrow: a forcing is missing, a signal "
+            "has the wrong shape, or the controls vary too little"
         )
     elif fit.p_value > 1 - tail / 2:
         doubts.append(

@@ -117,10 +117,9 @@ def _filled(results: xr.Dataset, warnings: list[str]) -> xr.Dataset:
             isolated |= dict.fromkeys(gcms[counts.any(axis=1)][apart].tolist())
     if isolated:
         warnings.append(
-            "the GCM x RCM design is not connected: no regional model links "
-            f"{listing(isolated)} to "
-            "the other driving models, so the filling and its ANOVA are not unique; `exclude` them "
-            "for a unique answer"
+            f"the GCM x RCM design is not connected: no regional model links {listing(isolated)} "
+            "to the other driving models, so the filling and its ANOVA are not unique; `exclude` "
+            "them for a unique answer"
         )
     dims = "case gcm regional_model"
     return xr.Dataset(

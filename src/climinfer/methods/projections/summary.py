@@ -115,8 +115,7 @@ def findings(results: xr.Dataset) -> Findings:
                 ],
                 f"Runs exist for {int(results.matrix.notnull().any('case').sum())} of "
                 f"{results.matrix[0].size} pairs. Filled cells are additive by construction, so "
-                "the "
-                "rest is understated.",
+                "the rest is understated.",
             )
         )
     return Findings(sentence, [], tables)

@@ -85,8 +85,7 @@ def _complete(table: xr.Dataset, warnings: list[str]) -> xr.Dataset:
     if len(scenarios := set(table.case_scenario.values)) > 1:
         warnings.append(
             f"a run is chosen for all of {listing(sorted(scenarios))} together, and must have "
-            "each; "
-            "use `select` in the dataset for one"
+            "each; use `select` in the dataset for one"
         )
     variables = table.case_variable.values
     table = table.isel(case=[name + PERCENT not in variables for name in variables])

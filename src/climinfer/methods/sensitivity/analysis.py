@@ -155,9 +155,8 @@ def _grid_doubts(results: xr.Dataset, settings: Sensitivity) -> list[str]:
         if max(low - axis.first, axis.to - high) > 0.1 * (high - low):
             doubts.append(
                 f"the grid of {name} ({axis.first:g} to {axis.to:g}) goes well beyond the runs "
-                f"({low:.3g} to {high:.3g}), "
-                f"where the emulator extrapolates; {float(own.beyond_runs):.1%} of the "
-                "probability lies there"
+                f"({low:.3g} to {high:.3g}), where the emulator extrapolates; "
+                f"{float(own.beyond_runs):.1%} of the probability lies there"
             )
         for end, height, share in zip(
             (axis.first, axis.to), own.edge_height.values, own.edge_probability.values, strict=True
@@ -165,9 +164,8 @@ def _grid_doubts(results: xr.Dataset, settings: Sensitivity) -> list[str]:
             if height > 0.15:
                 doubts.append(
                     f"probability is piled at the edge {name} = {end:g} ({share:.1%} within a "
-                    "step of it), so the "
-                    "interval depends on where the grid ends; widen the grid if the parameter "
-                    "can lie beyond"
+                    "step of it), so the interval depends on where the grid ends; widen the grid "
+                    "if the parameter can lie beyond"
                 )
         if own["quantile"].sel(point="q75") - own["quantile"].sel(point="q25") < 1.5 * axis.step:
             doubts.append(
@@ -190,8 +188,7 @@ def _diagnostic_doubts(results: xr.Dataset) -> list[str]:
             )
             doubts.append(
                 f"{name} fails the consistency test, with a least r2 of {float(own.min_r2):.3g} "
-                f"outside {low:.3g} to "
-                f"{high:.3g}: {meaning}; see the figure of truncations"
+                f"outside {low:.3g} to {high:.3g}: {meaning}; see the figure of truncations"
             )
         if own.emulator_error > 1:
             doubts.append(

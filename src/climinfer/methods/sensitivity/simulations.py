@@ -78,8 +78,7 @@ def _matched(vectors: Floats, runs: Sequence[Run], rows: list[str]) -> Floats:
         if not own:
             raise InputError(
                 f"no run belongs to the row '{row}' of `runs`; its `model` or `member` column "
-                "must name one of "
-                f"{listing(joined(run.model, run.member) for run in runs)}"
+                f"must name one of {listing(joined(run.model, run.member) for run in runs)}"
             )
         result.append(vectors[own].mean(axis=0))
     return np.array(result)

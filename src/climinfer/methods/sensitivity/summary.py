@@ -109,15 +109,13 @@ def findings(results: xr.Dataset) -> Findings:
     )
     details = [
         "The calibrated posterior is the paper's objective one, widened by as much as control "
-        "segments "
-        "that were held out show its likelihood to be too sharp."
+        "segments that were held out show its likelihood to be too sharp."
     ] * ("calibrated" in kinds)
     if results.attrs["model"] == "built-in":
         details.append(
-            "These are the parameters of a simple energy balance model with a constant "
-            "feedback. Its `ecs` is an "
-            "effective sensitivity over the observed period, which can be below that in "
-            "equilibrium."
+            "These are the parameters of a simple energy balance model with a constant feedback. "
+            "Its `ecs` is an effective sensitivity over the observed period, which can be below "
+            "that in equilibrium."
         )
     if "pair" in results.coords and (unknown := results.correlation.isnull().values).any():
         details.append(
@@ -167,9 +165,8 @@ def findings(results: xr.Dataset) -> Findings:
                 ],
                 checks,
                 "Inflation is the factor by which the calibrated posterior flattens a "
-                "log-likelihood. The emulator's "
-                "error is in standard deviations of the noise, and holds the noise of the runs "
-                "themselves.",
+                "log-likelihood. The emulator's error is in standard deviations of the noise, and "
+                "holds the noise of the runs themselves.",
             ),
         ],
     )

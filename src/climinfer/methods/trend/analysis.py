@@ -72,8 +72,7 @@ def _one_case(entries: list[Entry], origin: int, settings: Trend) -> tuple[xr.Da
     ]:
         doubts.append(
             f"{listing(partial, 40)} cover fewer years than the rest, which biases the trend "
-            "unless "
-            "it is straight; set a `period` that all have, or `exclude` them"
+            "unless it is straight; set a `period` that all have, or `exclude` them"
         )
     results = xr.Dataset(
         {

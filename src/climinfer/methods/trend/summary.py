@@ -59,9 +59,8 @@ def findings(results: xr.Dataset) -> Findings:
         )
     level = percent(results.attrs["level"])
     sentence = (
-        f"Over {int(results.year[0])} to {int(results.year[-1])}, {rows[0][0]} changes per "
-        "decade by "
-        f"{rows[0][1]} at the {level} level; the {rows[0][5]} models' own trends run from "
+        f"Over {int(results.year[0])} to {int(results.year[-1])}, {rows[0][0]} changes per decade "
+        f"by {rows[0][1]} at the {level} level; the {rows[0][5]} models' own trends run from "
         f"{rows[0][3]}."
     )
     columns = ["case", "trend per decade", "sd of models", "models' trends", "yearly sd", "models"]

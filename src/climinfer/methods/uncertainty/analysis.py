@@ -205,7 +205,6 @@ def _doubts(case: xr.Dataset, settings: Uncertainty) -> list[str]:
     if settings.intervals[0] != "calibrated":
         doubts.append(
             f"{settings.intervals[0]} intervals can be too narrow with as few families as "
-            "ensembles "
-            "have; `intervals: calibrated` allows for that"
+            "ensembles have; `intervals: calibrated` allows for that"
         )
     return doubts

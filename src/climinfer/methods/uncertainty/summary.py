@@ -92,9 +92,8 @@ def findings(results: xr.Dataset) -> Findings:
     lower, upper = change.limits.values[0]
     sentence = (
         f"The expected change of {case.case.item()} from {results.attrs['periods']} is "
-        f"{Estimate(float(change.estimate), lower, upper).text(units)} at the {level} level, "
-        "and one "
-        f"more run would give {number(fit.prediction.values[1])} to "
+        f"{Estimate(float(change.estimate), lower, upper).text(units)} at the {level} level, and "
+        f"one more run would give {number(fit.prediction.values[1])} to "
         f"{number(fit.prediction.values[2])}."
     )
     if not fit.converged:
@@ -120,9 +119,8 @@ def findings(results: xr.Dataset) -> Findings:
     ]
     if strongest.size:
         details.append(
-            f"The model with most influence on the change is {strongest.idxmax().item()}: "
-            "leaving it "
-            f"out moves the estimate by {float(strongest.max()) ** 0.5:.2f} standard errors."
+            f"The model with most influence on the change is {strongest.idxmax().item()}: leaving "
+            f"it out moves the estimate by {float(strongest.max()) ** 0.5:.2f} standard errors."
         )
     return Findings(sentence, details, [_table(results, f"{level} {kind} interval")])
 

@@ -65,16 +65,15 @@ def findings(results: xr.Dataset) -> Findings:
     if not np.isnan(score(last, "me", "coverage") + score(last, "fa21", "coverage")):
         sentence = (
             f"With {last}, Fieller's {percent(results.attrs['level'])} sets cover the true "
-            "amplitude in "
-            f"{score(last, 'fa21', 'coverage'):.1%} of the proper fits and Wald's in "
-            f"{score(last, 'me', 'coverage'):.1%}; they hold 1 "
-            "but not 0, with a significant correlation, in "
-            f"{score(last, 'fa21', 'conclusive'):.0%} and {score(last, 'me', 'conclusive'):.0%}."
+            f"amplitude in {score(last, 'fa21', 'coverage'):.1%} of the proper fits and Wald's in "
+            f"{score(last, 'me', 'coverage'):.1%}; they hold 1 but not 0, with a significant "
+            f"correlation, in {score(last, 'fa21', 'conclusive'):.0%} and "
+            f"{score(last, 'me', 'conclusive'):.0%}."
         )
     details = [
         f"The repeats add new noise to only {int(score(NO_NOISE, first, 'repeats'))} simulated "
-        "climates, so the "
-        "shares hold for those climates, and are less sure than the number of repeats suggests."
+        "climates, so the shares hold for those climates, and are less sure than the number of "
+        "repeats suggests."
     ]
     if not np.isnan(score(WEIGHTED, "fa21", "median_error")):
         errors, shares = (
@@ -90,8 +89,7 @@ def findings(results: xr.Dataset) -> Findings:
     shares_shown = ("proper", "coverage", "bounded", "conclusive", "precise")
     note = (
         "Shares after the first are of the proper solutions. A set is conclusive if it holds 1 "
-        "but not 0, with "
-        "U_R significant and an acceptable fit, and precise if it is bounded too."
+        "but not 0, with U_R significant and an acceptable fit, and precise if it is bounded too."
     )
     tables = [
         Table(
