@@ -1,5 +1,5 @@
 # The settings of Wang et al. (2020), on SYNTHETIC stand-ins. See docs/papers.md.
-# This is the longest study; on a cluster, `jobs` spreads its replicates.
+# It takes about 7 minutes on 2 cores.
 seed: 1
 datasets:
   # The annual indices of HadEX2, from the Met Office Hadley Centre, and those of the 50 ALL and 50
