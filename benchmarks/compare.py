@@ -8,7 +8,7 @@ import numpy as np
 from scipy import linalg, stats
 from statsmodels.multivariate.multivariate_ols import MultivariateLS
 
-from benchmarks.measure import Figure, at_two_sizes, fastest
+from benchmarks.measure import Figure, at_two_sizes, fastest, race
 from climinfer.core.arrays import Floats
 from climinfer.methods.compare.decisions import decide
 from climinfer.methods.compare.null import draw_null
@@ -22,9 +22,7 @@ def measure(scratch: Path, quick: bool) -> Iterator[Figure]:
     series = _series(74)
     ours, deviances = fastest(lambda: _all_pairs(series))
     theirs, expected = fastest(lambda: [_one_pair(*pair) for pair in combinations(series, 2)], 1)
-    yield Figure("all pairs of 74 series", ours, "s")
-    yield Figure("  statsmodels, pair by pair", theirs, "s")
-    yield Figure("  times faster", theirs / ours, at_least=50)
+    yield from race("all pairs of 74 series", ours, "statsmodels, pair by pair", theirs, 50)
     yield Figure(
         "  largest difference in deviance", np.abs(deviances - expected).max(), at_most=1e-6
     )
@@ -34,9 +32,7 @@ def measure(scratch: Path, quick: bool) -> Iterator[Figure]:
     ours, null = fastest(lambda: draw_null(COMPONENTS, (DOF, DOF), [8, 10], 50_000, random))
     theirs, draws = fastest(lambda: _wishart_loop(50_000, random), 1)
     thresholds = [np.quantile(d, 0.95, axis=0) for d in (null.deviances[:, :3], draws[:, :3])]
-    yield Figure("50,000 Monte Carlo draws", ours, "s")
-    yield Figure("  a loop over scipy.stats.wishart", theirs, "s")
-    yield Figure("  times faster", theirs / ours, at_least=20)
+    yield from race("50,000 Monte Carlo draws", ours, "a loop over scipy.stats.wishart", theirs, 20)
     gap = np.abs(thresholds[0] / thresholds[1] - 1).max()
     yield Figure("  largest relative difference in 5% thresholds", gap, at_most=0.02)
 

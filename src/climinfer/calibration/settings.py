@@ -5,7 +5,15 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from climinfer.core.settings import Number, OneOrMany, Positive, Probability, Settings, Share
+from climinfer.core.settings import (
+    AboveZero,
+    Number,
+    OneOrMany,
+    Positive,
+    Probability,
+    Settings,
+    Share,
+)
 from climinfer.methods.amplitude.settings import Model as AmplitudeModel
 from climinfer.methods.extremes.settings import Bootstrap
 from climinfer.methods.shared.settings import Analysis
@@ -13,7 +21,6 @@ from climinfer.methods.uncertainty.settings import Interval, Model
 from climinfer.prepare.settings import Group
 
 Memory = Annotated[Number, Field(gt=-1, lt=1)]
-Factor = Annotated[Number, Field(gt=0)]
 Several = Annotated[Positive, Field(ge=3)]
 
 
@@ -114,7 +121,7 @@ class ExtremesTrial(Trial):
 class WhitenedTrial(Trial):
     segments: Several = 50
     """Control segments."""
-    control_variance: Factor = 1
+    control_variance: AboveZero = 1
     """Breaks an assumption unless 1: the controls' variance over that of the observations."""
 
     def breaks_an_assumption(self) -> bool:

@@ -115,6 +115,7 @@ Count = Annotated[int, Field(ge=0), BeforeValidator(_not_a_switch)]
 Positive = Annotated[int, Field(ge=1), BeforeValidator(_not_a_switch)]
 Number = Annotated[float, BeforeValidator(_not_a_switch)]
 Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_not_a_switch)]
+AboveZero = Annotated[Number, Field(gt=0)]
 Probability = Annotated[float, Field(gt=0, lt=1)]
 FileName = Annotated[str, AfterValidator(_located)]
 """A file that a key names. It is an input of the jobs that get the key."""

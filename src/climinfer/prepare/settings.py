@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator, mo
 from climinfer.core.errors import suggestion
 from climinfer.core.settings import (
     PERIOD_SCHEMA,
+    AboveZero,
     Count,
     FileName,
     Number,
@@ -331,7 +332,7 @@ class Diagnostic(Settings):
     ocean_share: Annotated[Share, Field(gt=0)] | None = None
     """Turn series in W m-2 into the heat, in 1e22 J, of an ocean that takes this share of them. A
     forced run's flux is counted from the mean of its model's control."""
-    dof: Annotated[Number, Field(gt=0)] | None = None
+    dof: AboveZero | None = None
     """The degrees of freedom of the covariance. By default the segments less one, or 1.5 times
     those that would not overlap."""
 

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
-from climinfer.core.settings import Number, OneOrMany, Period, Probability, Settings
+from climinfer.core.settings import AboveZero, Number, OneOrMany, Period, Probability, Settings
 from climinfer.methods.shared.settings import MAIN, Analysis, datasets_in
 from climinfer.prepare.settings import Group, Selection
 
@@ -43,9 +43,9 @@ class Amplitude(Analysis):
     """Fit the ensemble mean, or each member as well."""
     control: Selection | None = None
     """Unforced runs to take the internal variance from, in place of the members' spread."""
-    internal_variance: Annotated[Number, Field(gt=0)] | None = None
+    internal_variance: AboveZero | None = None
     """States the internal variance of one member's prepared step."""
-    observed_internal_variance: Annotated[Number, Field(gt=0)] | None = None
+    observed_internal_variance: AboveZero | None = None
     """That of the real climate. By default the simulation's."""
     proxy_noise: Variance | Annotated[list[NoiseSpell], Field(min_length=1)] | Selection | None = (
         None

@@ -5,7 +5,15 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from climinfer.core.errors import suggestion
-from climinfer.core.settings import Number, OneOrMany, Period, Positive, Probability, Settings
+from climinfer.core.settings import (
+    AboveZero,
+    Number,
+    OneOrMany,
+    Period,
+    Positive,
+    Probability,
+    Settings,
+)
 from climinfer.methods.shared.settings import MAIN, Analysis, whitened_group
 from climinfer.prepare.settings import Diagnostic, Group, Segments, Selection
 
@@ -17,7 +25,7 @@ class MeanSignal(Settings):
     """Runs whose mean it is."""
     given: Selection | None = None
     """One run that is taken as it is, in its own units."""
-    size: Annotated[Number, Field(gt=0)] | None = None
+    size: AboveZero | None = None
     """The number of runs whose mean a given signal is. Without it, the signal is free of noise."""
 
     @model_validator(mode="after")

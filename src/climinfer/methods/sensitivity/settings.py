@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from climinfer.core import limits
 from climinfer.core.settings import (
+    AboveZero,
     Number,
     OneOrMany,
     Period,
@@ -19,7 +20,6 @@ from climinfer.methods.shared.settings import MAIN, Analysis, datasets_in, white
 from climinfer.prepare.settings import Diagnostic, Group, Prepare, Selection
 
 Output = Literal["global", "nh", "sh", "heat", "heat_700", "heat_2000"]
-AboveZero = Annotated[Number, Field(gt=0)]
 
 
 class Axis(Settings):

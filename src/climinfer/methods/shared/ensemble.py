@@ -12,9 +12,10 @@ from climinfer.core.arrays import Floats, Ints
 from climinfer.core.errors import InputError, listing
 from climinfer.core.settings import period_months
 from climinfer.io.grids import Components, Stations
+from climinfer.io.results import remark_attributes
 from climinfer.io.run import Run, in_common_units
 from climinfer.methods.shared.ensemble_settings import Ensemble, Periods
-from climinfer.methods.shared.labels import joined
+from climinfer.methods.shared.labels import joined, stacked
 from climinfer.prepare.selection import select
 from climinfer.prepare.settings import Time
 from climinfer.prepare.time import aggregate_time
@@ -64,6 +65,13 @@ class Cases:
     runs: list[Run]
     """Those behind the entries, with their remarks."""
     warnings: list[str] = field(default_factory=list)
+
+    def stacked(self, parts: Sequence[xr.Dataset]) -> xr.Dataset:
+        """Each case's yearly results as one, with the cases' labels and the runs' remarks."""
+        results = stacked(parts, "case", (case.name for case in self.entries)).sortby("year")
+        return results.merge(
+            case_coordinates(list(self.entries)), compat="override", join="exact"
+        ).assign_attrs(remark_attributes(self.runs, self.warnings))
 
     def need_years(self, method: str) -> None:
         for run in self.runs:

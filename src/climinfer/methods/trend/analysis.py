@@ -6,11 +6,10 @@ import numpy as np
 import xarray as xr
 
 from climinfer.core.errors import concerning, listing
-from climinfer.io.results import remark_attributes
 from climinfer.io.run import Run
 from climinfer.methods.shared.context import Context
-from climinfer.methods.shared.ensemble import Entry, case_coordinates, ensemble_cases
-from climinfer.methods.shared.labels import labelled, stacked
+from climinfer.methods.shared.ensemble import Entry, ensemble_cases
+from climinfer.methods.shared.labels import labelled
 from climinfer.methods.trend.mixed import fit_lines
 from climinfer.methods.trend.settings import Trend
 
@@ -34,11 +33,7 @@ def analyse(runs: Sequence[Run], settings: Trend, context: Context) -> xr.Datase
             part, doubts = _one_case(entries, origin, settings)
         parts.append(part)
         cases.warnings += [f"{case.name}: {doubt}" for doubt in doubts]
-    results = stacked(parts, "case", (case.name for case in cases.entries)).sortby("year")
-    return results.merge(
-        case_coordinates(list(cases.entries)), compat="override", join="exact"
-    ).assign_attrs(
-        remark_attributes(cases.runs, cases.warnings),
+    return cases.stacked(parts).assign_attrs(
         title="Trend of an ensemble",
         references="Mendlik (2016)",
         origin=origin,

@@ -7,10 +7,9 @@ import numpy as np
 import xarray as xr
 
 from climinfer.core.errors import InputError, concerning, listing, suggestion
-from climinfer.io.results import remark_attributes
 from climinfer.io.run import Run
 from climinfer.methods.shared.context import Context
-from climinfer.methods.shared.ensemble import Entry, case_coordinates, ensemble_cases, period_means
+from climinfer.methods.shared.ensemble import Entry, ensemble_cases, period_means
 from climinfer.methods.shared.labels import labelled, stacked
 from climinfer.methods.uncertainty import intervals
 from climinfer.methods.uncertainty.diagnostics import diagnose
@@ -46,11 +45,7 @@ def analyse(runs: Sequence[Run], settings: Uncertainty, context: Context) -> xr.
         for doubt in _doubts(part, settings):
             doubts[doubt].append(name)
     cases.warnings += [f"{listing(where)}: {doubt}" for doubt, where in doubts.items()]
-    results = stacked(parts, "case", names).sortby("year")
-    return results.merge(
-        case_coordinates(list(cases.entries)), compat="override", join="exact"
-    ).assign_attrs(
-        remark_attributes(cases.runs, cases.warnings),
+    return cases.stacked(parts).assign_attrs(
         title="Sources of uncertainty",
         references="Mendlik (2016)",
         level=settings.level,
