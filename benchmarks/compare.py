@@ -10,8 +10,9 @@ from statsmodels.multivariate.multivariate_ols import MultivariateLS
 
 from benchmarks.measure import Figure, at_two_sizes, fastest, race
 from climinfer.core.arrays import Floats
-from climinfer.methods.compare.decisions import decide
+from climinfer.methods.compare.analysis import tested
 from climinfer.methods.compare.null import draw_null
+from climinfer.methods.compare.settings import Compare
 from climinfer.methods.compare.varx import Series, Varx
 
 MODEL, STEPS, COMPONENTS = Varx(order=2, harmonics=5), 300, 4
@@ -26,6 +27,8 @@ def measure(scratch: Path, quick: bool) -> Iterator[Figure]:
     yield Figure(
         "  largest difference in deviance", np.abs(deviances - expected).max(), at_most=1e-6
     )
+    ours = fastest(lambda: _all_pairs(series, shuffled=True), 2)[0]
+    yield from race("the same with shuffled years", ours, "statsmodels, without them", theirs, 1)
     yield from at_two_sizes("all pairs of {} series", pairs, 74, scratch)
 
     random = np.random.default_rng(0)
@@ -49,11 +52,14 @@ def _series(count: int) -> list[Series]:
     return [Series(str(k), v, np.arange(STEPS), list("abcd")) for k, v in enumerate(values)]
 
 
-def _all_pairs(series: list[Series]) -> Floats:
+def _all_pairs(series: list[Series], shuffled: bool = False) -> Floats:
     fits, columns = [MODEL.fit(one) for one in series], MODEL.columns(series[0])
     pairs = np.column_stack(np.triu_indices(len(series), 1))
     blocks = {step: columns[step] for step in ("ar", "cycle")}
-    return decide(fits, pairs, blocks, 0.05, 0, (0, "")).deviance.values[:, :3]
+    rows = [MODEL.rows(one) for one in series]
+    keys = {"method": "compare", "all_pairs": "data", "monte_carlo": False}
+    settings = Compare.model_validate(keys | {"permutations": shuffled})
+    return tested(fits, rows, pairs, blocks, settings, (0, "")).deviance.values[:, :3]
 
 
 def _one_pair(first: Series, second: Series) -> list[float]:

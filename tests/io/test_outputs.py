@@ -55,5 +55,5 @@ def test_names_cannot_start_a_formula_but_numbers_keep_their_sign(tmp_path):
 
 def test_results_of_an_unknown_format_are_refused(tmp_path):
     xr.Dataset(attrs={"climinfer_format": 99}).to_netcdf(tmp_path / "r.nc")
-    with pytest.raises(InputError, match="not a result in format 1"):
+    with pytest.raises(InputError, match=r"is in format 99.*install a later release"):
         read_results(tmp_path / "r.nc")

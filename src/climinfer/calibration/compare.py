@@ -2,68 +2,108 @@
 
 from collections.abc import Iterator
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
-from climinfer.calibration.outcome import Outcome, decision
+from climinfer.calibration.outcome import Outcome, decision, interval
 from climinfer.calibration.settings import CompareTrial
-from climinfer.core.arrays import Floats
+from climinfer.core.arrays import Ints
+from climinfer.core.noise import red, tailed
 from climinfer.core.seeds import generator
-from climinfer.methods.compare import nested
+from climinfer.methods.compare import nested, sizes
+from climinfer.methods.compare.analysis import tested
+from climinfer.methods.compare.decisions import holm
 from climinfer.methods.compare.null import draw_null
 from climinfer.methods.compare.residuals import ljung_box, whiteness
+from climinfer.methods.compare.settings import Compare
 from climinfer.methods.compare.varx import Series, Varx
 
-_MODEL, _SPIN_UP = Varx(order=2, harmonics=5), 120
+_MODEL, _SPIN_UP, _LAGS = Varx(order=2, harmonics=5), 120, 10
+_SLOW_MEMORY = np.exp(-1 / 36)
+"""From month to month, of a mode that forgets in three years."""
+
+
+class Change(NamedTuple):
+    noise: float = 1
+    persistence: float = 0
+    delay: float = 0
+    """In months."""
+
+
 _CHANGES = {
-    "noise 20% larger": (1.2, 0, 0),
-    "persistence 0.2 lower": (1, 0.2, 0),
-    "cycle a week late": (1, 0, 0.25),
+    "noise 20% larger": Change(noise=1.2),
+    "persistence 0.2 lower": Change(persistence=-0.2),
+    "cycle a week late": Change(delay=0.25),
 }
 
 
-def trial(settings: CompareTrial, level: float, random: np.random.Generator) -> Iterator[Outcome]:
-    processes = np.array([(1, 0, 0), (1, 0, 0), *_CHANGES.values()])
-    months, names = (
-        np.arange(-_SPIN_UP, max(settings.steps)),
-        list(map(str, range(settings.components))),
-    )
-    angles = np.pi / 6 * (months[:, None, None] - processes[:, 2:]) + np.arange(settings.components)
-    spread = (
-        processes[:, :1] * (1 + settings.seasonal_noise * np.cos(np.pi / 6 * months))[:, None, None]
-    )
-    values = 2 * np.cos(angles) + spread * random.standard_normal(angles.shape)
+def simulated(
+    settings: CompareTrial, steps: int, change: Change, random: np.random.Generator
+) -> Series:
+    months, shape = np.arange(-_SPIN_UP, steps), (_SPIN_UP + steps, settings.components)
+    spread = change.noise * (1 + settings.seasonal_noise * np.cos(np.pi / 6 * months))
+    values = 2 * np.cos(np.pi / 6 * (months[:, None] - change.delay) + np.arange(shape[1]))
+    values += spread[:, None] * tailed(settings.tails, shape, random)
     for t in range(2, len(values)):
-        values[t] += (settings.persistence - processes[:, 1:2]) * values[t - 1] - 0.1 * values[
-            t - 2
-        ]
-    lengths = [settings.steps[k > 0] for k in range(len(processes))]
-    series = [
-        Series("", values[_SPIN_UP:][:n, k], months[_SPIN_UP:][:n], names)
-        for k, n in enumerate(lengths)
+        values[t] += (settings.persistence + change.persistence) * values[t - 1]
+        values[t] -= 0.1 * values[t - 2]
+    if settings.slow:
+        values += settings.slow * red(random.standard_normal((shape[0], 1)), _SLOW_MEMORY)
+    values[random.random(shape[0]) < settings.missing] = np.nan
+    return Series("", values[_SPIN_UP:], months[_SPIN_UP:], list(map(str, range(shape[1]))))
+
+
+def trial(settings: CompareTrial, level: float, random: np.random.Generator) -> Iterator[Outcome]:
+    alpha, alike = 1 - level, settings.candidates
+    series = [simulated(settings, settings.steps[0], Change(), random)] + [
+        simulated(settings, settings.steps[1], change, random)
+        for change in (*[Change()] * alike, *_CHANGES.values())
     ]
-    fits, columns = [_MODEL.fit(one) for one in series], _MODEL.columns(series[0])
-    pairs, dofs = np.array([(0, k) for k in range(1, len(fits))]), (fits[0].dof, fits[1].dof)
-    eigenvalues = nested.pair_eigenvalues(fits, pairs, [columns["ar"], columns["cycle"]])
-    deviances = nested.component_deviances(eigenvalues, *dofs).sum(axis=2)
-    rejected = np.c_[deviances, deviances.sum(axis=1)] > _thresholds(
-        settings.components, dofs, level
+    fits, rows = [_MODEL.fit(one) for one in series], [_MODEL.rows(one) for one in series]
+    columns = _MODEL.columns(series[0])
+    # `all_pairs` spares the thresholds of the discriminants, which no verdict uses.
+    keys = {"method": "compare", "all_pairs": "synthetic", "monte_carlo": False, "alpha": alpha}
+    results = tested(
+        fits,
+        rows,
+        np.array([(0, k) for k in range(1, len(series))]),
+        {step: columns[step] for step in ("ar", "cycle")},
+        Compare.model_validate(keys | {"permutations": round(max(25, 5 * alike) / alpha) - 1}),
+        (int(random.integers(2**62)), ""),
     )
-    yield decision("total", rejected[0, -1], True)
-    yield decision("any step", rejected[0, :-1].any(), True)
-    chi_dof = nested.chi_square_dofs(settings.components, [2 * settings.components, 10]).sum()
-    yield decision(
-        "total, chi-square", deviances[0].sum() > special.chdtri(chi_dof, 1 - level), True, False
-    )
-    p_value = whiteness(fits[1], 2, 10)
-    yield decision("whiteness", np.nan if np.isnan(p_value) else p_value < 1 - level, True)
-    yield decision("Ljung-Box", ljung_box(fits[1].residuals, 2, 10)[1] < 1 - level, True, False)
-    for name, own in zip(_CHANGES, rejected[1:], strict=True):
-        yield decision(f"total, {name}", own[-1], False)
+    differs, total = results.differs.values, results.deviance.sel(step="total").values[0]
+    yield decision("total", differs[0], True)
+    yield decision("any step", results.first_rejected_step.values[0] > 0, True)
+    if alike > 1:
+        p_values = results.p_value_used.sel(step="total").values[:alike]
+        yield decision("any candidate, Holm", holm(p_values).min() <= alpha, True)
+        yield decision("any candidate, uncorrected", differs[:alike].any(), True, False)
+    if not settings.missing:
+        limit = _monte_carlo_threshold(settings.components, (fits[0].dof, fits[1].dof), alpha)
+        yield decision("total, Monte Carlo", total > limit, True, False)
+    yield decision("total, chi-square", results.differs_gaussian.values[0], True, False)
+    yield from _checks(settings, fits[1], rows[1].steps, alpha)
+    reference, candidate = (sizes.properties(_MODEL, one) for one in series[:2])
+    found = sizes.differences(reference, candidate, level)[:, 0]
+    for name, truth, size in zip(sizes.SIZES, (1, 0, 1, 0), found, strict=True):
+        yield interval(name, truth, size, True)
+    for name, rejected in zip(_CHANGES, differs[alike:], strict=True):
+        yield decision(f"total, {name}", rejected, False)
+
+
+def _checks(
+    settings: CompareTrial, fit: nested.Fit, steps: Ints, alpha: float
+) -> Iterator[Outcome]:
+    p_value = whiteness(fit, _MODEL.order, _LAGS, steps)
+    rejected = np.nan if np.isnan(p_value) else p_value < alpha
+    # A slow mode leaves the residuals truly red, and the check takes their variance as constant.
+    yield decision("whiteness", rejected, not settings.slow, not settings.seasonal_noise)
+    p_value = ljung_box(fit.residuals, _MODEL.order, _LAGS, steps)[1]
+    yield decision("Ljung-Box", p_value < alpha, not settings.slow, False)
 
 
 @cache
-def _thresholds(components: int, dofs: tuple[int, int], level: float) -> Floats:
+def _monte_carlo_threshold(components: int, dofs: tuple[int, int], alpha: float) -> float:
     null = draw_null(components, dofs, [2 * components, 10], 50_000, generator(0, "calibration"))
-    return null.thresholds(np.r_[[nested.step_level(1 - level, 3)] * 3, 1 - level])
+    return float(np.quantile(null.deviances[:, -1], 1 - alpha))

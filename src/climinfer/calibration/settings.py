@@ -1,6 +1,5 @@
 """The keys of a `calibration` analysis."""
 
-from abc import ABC, abstractmethod
 from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
@@ -21,17 +20,19 @@ from climinfer.methods.uncertainty.settings import Interval, Model
 from climinfer.prepare.settings import Group
 
 Memory = Annotated[Number, Field(gt=-1, lt=1)]
+Tails = Annotated[Number, Field(gt=2)]
 Several = Annotated[Positive, Field(ge=3)]
 
 
-class Trial(Settings, ABC):
+class Trial(Settings):
     of: str
     """The method."""
     repeats: Positive | None = None
     """In place of the analysis's."""
 
-    @abstractmethod
-    def breaks_an_assumption(self) -> bool: ...
+    def breaks_an_assumption(self) -> bool:
+        """Whether it breaks one that the defaults still make."""
+        return False
 
 
 class CompareTrial(Trial):
@@ -46,11 +47,16 @@ class CompareTrial(Trial):
     persistence: Memory = 0.6
     """The coefficient of the first lag."""
     seasonal_noise: Annotated[Share, Field(lt=1)] = 0.0
-    """Breaks an assumption: the noise's standard deviation swings by this share through the
-    year."""
-
-    def breaks_an_assumption(self) -> bool:
-        return bool(self.seasonal_noise)
+    """The noise's standard deviation swings by this share through the year."""
+    tails: Tails | None = None
+    """The noise is Student's t with these degrees of freedom. By default it is normal."""
+    slow: Annotated[Number, Field(ge=0)] = 0.0
+    """The standard deviation, over that of the noise, of a mode that all components share and that
+    forgets in three years."""
+    missing: Annotated[Share, Field(le=0.3)] = 0.0
+    """The share of months without a value."""
+    candidates: Annotated[Positive, Field(le=100)] = 1
+    """Candidates that are like the reference. Several try Holm's correction."""
 
 
 class EnsembleTrial(Trial):

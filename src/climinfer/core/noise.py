@@ -13,6 +13,13 @@ def red(white: Floats, memory: float, axis: int = 0) -> Floats:
     return np.moveaxis(series, 0, axis)
 
 
+def tailed(dof: float | None, shape: tuple[int, ...], random: np.random.Generator) -> Floats:
+    """Student's t scaled to a variance of 1; without `dof`, the normal."""
+    if dof is None:
+        return random.standard_normal(shape)
+    return random.standard_t(dof, shape) * np.sqrt(1 - 2 / dof)
+
+
 def correlated(
     points: Floats, reach: float, shape: tuple[int, ...], random: np.random.Generator
 ) -> Floats:

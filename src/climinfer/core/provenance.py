@@ -10,7 +10,7 @@ from typing import Any
 
 import climinfer
 
-RESULT_FORMAT = 1
+RESULT_FORMAT = 2
 HASHED_BYTES = 32_000_000
 """Larger inputs are known by size and date, since hashing would be a second pass over them."""
 PACKAGES = ("snakemake", "numpy", "scipy", "xarray", "netCDF4", "cftime", "shapely", "matplotlib")

@@ -11,6 +11,7 @@ import xarray as xr
 from climinfer.core.errors import InputError, listing
 from climinfer.core.files import whole
 from climinfer.core.provenance import RESULT_FORMAT
+from climinfer.io.migrations import from_format_1
 from climinfer.io.run import Run
 
 
@@ -55,9 +56,15 @@ def write_results(path: str | Path, results: xr.Dataset, provenance: Mapping[str
 
 def read_results(path: str | Path) -> xr.Dataset:
     results = xr.load_dataset(path, engine="netcdf4", decode_times=False, decode_timedelta=False)
-    if results.attrs.get("climinfer_format") != RESULT_FORMAT:
-        raise InputError(f"{path}: this is not a result in format {RESULT_FORMAT} of climinfer")
-    return results
+    stored = results.attrs.get("climinfer_format")
+    if stored is None:
+        raise InputError(f"{path}: this is not a result of climinfer")
+    if stored not in (1, RESULT_FORMAT):
+        raise InputError(
+            f"{path}: this result is in format {stored}, and this release of climinfer reads "
+            f"formats up to {RESULT_FORMAT}; install a later release"
+        )
+    return from_format_1(results) if stored == 1 else results
 
 
 def recorded(results: xr.Dataset, key: str) -> Any:

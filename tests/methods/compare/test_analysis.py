@@ -48,7 +48,9 @@ def test_each_fault_is_caught_at_its_own_step():
     assert_allclose(results.noise_ratio.sel(pair="noisy"), 2.25, rtol=0.3)
     assert findings(results).sentence == (
         "3 of the 4 candidates differ from observed (2000-01 to 2029-12) at the 1% level; "
-        "no difference is found for same."
+        "no difference is found for same. That holds after allowing for the number of candidates "
+        "(Holm's correction). The candidate late passes in noise and dynamics, and differs only in "
+        "the annual cycle."
     )
     rows = {(row.subject, row.quantity): row for row in summary_rows(results)}
     assert rows["noisy", "deviance_ar"].note == "not reached: noise differs"
@@ -160,11 +162,8 @@ def changed(rows, column, value):
 
 REFUSED = {
     "short": (VALUES[:9], "data: 9 steps are too few.*at least 10; use a longer period"),
-    "missing": (changed(14, 1, np.nan), "data: b has no value at 2001-03.*choose a `period`"),
-    "absent": (
-        monthly_run(VALUES).take(np.r_[:12, 24:360]),
-        "data lacks the steps between 2000-12 and 2002-01",
-    ),
+    "empty": (changed(..., 1, np.nan), "data: b has no value at all"),
+    "holes": (changed(np.s_[::2], 1, np.nan), "data: its gaps leave 0 steps"),
     "collinear": (
         changed(..., 2, VALUES[:, 0] - VALUES[:, 1]),
         "data: the components a, b, c are collinear",

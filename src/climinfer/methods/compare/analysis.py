@@ -1,22 +1,25 @@
 """The whole comparison, from prepared runs to labelled results."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 from scipy.cluster import hierarchy
 
+from climinfer.core.arrays import Ints
 from climinfer.core.errors import InputError, suggestion
 from climinfer.io.results import remark_attributes
 from climinfer.io.run import Run
-from climinfer.methods.compare import diagnostics, patterns
-from climinfer.methods.compare.decisions import decide
+from climinfer.methods.compare import decisions, diagnostics, patterns, sizes
+from climinfer.methods.compare.nested import Fit
+from climinfer.methods.compare.permutation import Shuffler, Shuffling
 from climinfer.methods.compare.settings import Compare
-from climinfer.methods.compare.subjects import Subject, pairs_of, subjects, to_series
-from climinfer.methods.compare.varx import Series, Varx
+from climinfer.methods.compare.subjects import Subject, at_every_step, pairs_of, subjects, to_series
+from climinfer.methods.compare.varx import Rows, Series, Varx
 from climinfer.methods.shared.context import Context
+from climinfer.methods.shared.labels import labelled
 
 
 def analyse(runs: Sequence[Run], settings: Compare, context: Context) -> xr.Dataset:
@@ -24,21 +27,19 @@ def analyse(runs: Sequence[Run], settings: Compare, context: Context) -> xr.Data
     every_component, warnings = to_series(found, runs, settings)
     model = Varx(settings.order, _harmonics(found[0].run, settings), settings.polynomial)
     series = _leading(every_component, settings.components)
-    fits = [model.fit(one) for one in series]
+    fits, rows = [model.fit(one) for one in series], [model.rows(one) for one in series]
     columns = model.columns(series[0])
     steps: Sequence[str] = settings.steps or [step for step in columns if step != "intercept"]
     blocks = {step: columns[step] for step in steps if step != "noise"}
     pairs, units = pairs_of(found), found[0].run.units
 
     results = _inputs(found, series)
-    results.update(diagnostics.checks(model, fits, settings.whiteness_lags))
+    results.update(diagnostics.checks(model, fits, rows, settings.whiteness_lags))
     if settings.scan:
         results.update(
             diagnostics.scan(model, every_component, settings.scan, settings.whiteness_lags)
         )
-    results.update(
-        decide(fits, pairs, blocks, settings.alpha, settings.draws, (context.seed, context.name))
-    )
+    results.update(tested(fits, rows, pairs, blocks, settings, (context.seed, context.name)))
     names = [subject.name for subject in found]
     labels = [f"{names[a]} vs {names[b]}" if settings.all_pairs else names[b] for a, b in pairs]
     results = results.assign_coords(pair=labels)
@@ -51,6 +52,7 @@ def analyse(runs: Sequence[Run], settings: Compare, context: Context) -> xr.Data
         )
     else:
         results.update(patterns.discriminant_modes(model, fits, blocks, units))
+        results.update(sizes.against_reference(model, series, 1 - settings.alpha))
     if context.patterns and found[0].run.space.names[0] == "Laplacian 1":
         results.update(patterns.maps(results, context.patterns, units))
     for wanted in settings.highlight or []:
@@ -71,8 +73,38 @@ def analyse(runs: Sequence[Run], settings: Compare, context: Context) -> xr.Data
         harmonics=model.harmonics,
         alpha=settings.alpha,
         draws=settings.draws,
+        shuffles=settings.shuffles(len(pairs)),
         highlight=json.dumps(settings.highlight),
     )
+
+
+def tested(
+    fits: Sequence[Fit],
+    rows: Sequence[Rows],
+    pairs: Ints,
+    blocks: Mapping[str, Ints],
+    settings: Compare,
+    stream: tuple[int, str],
+) -> xr.Dataset:
+    """Every pair's deviances, thresholds and verdicts. `stream` is the seed and a name."""
+    results = decisions.deviances(fits, pairs, blocks, settings.alpha)
+    if settings.draws:
+        dofs = np.array([fit.dof for fit in fits])[pairs]
+        block_sizes = [len(block) for block in blocks.values()]
+        results.update(decisions.monte_carlo(results, dofs, block_sizes, settings.draws, stream))
+    candidates = 0 if settings.all_pairs else len(pairs)
+    if shuffles := settings.shuffles(len(pairs)):
+        step_level = float(results.level[0])
+        least_level = min(step_level, settings.alpha / max(candidates, 1))
+        shuffling = Shuffling(shuffles, stream, step_level, least_level, settings.block_years)
+        shuffler = Shuffler(rows, list(blocks.values()), shuffling)
+        results.update(decisions.permutation(results, shuffler, discriminants=bool(candidates)))
+    results.update(decisions.verdicts(results))
+    if candidates > 1:
+        adjusted = decisions.holm(results.p_value_used.sel(step="total").values)
+        meaning = "p-value of the total, adjusted for the number of candidates"
+        results["p_value_holm"] = labelled("pair", adjusted, meaning, "1")
+    return results
 
 
 def _harmonics(run: Run, settings: Compare) -> int:
@@ -103,8 +135,9 @@ def _inputs(found: Sequence[Subject], series: Sequence[Series]) -> xr.Dataset:
     values = np.full((len(series), longest, len(series[0].components)), np.nan)
     years = np.full(values.shape[:2], np.nan)
     for k, (subject, one) in enumerate(zip(found, series, strict=True)):
+        time = subject.run.time
         values[k, : len(one.values)] = one.values
-        years[k, : len(one.values)] = subject.run.time.decimal_years
+        years[k, : len(one.values)] = at_every_step(time.decimal_years, time)
     return xr.Dataset(
         {
             "data": (

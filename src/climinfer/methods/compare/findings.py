@@ -7,16 +7,28 @@ from climinfer.core.arrays import Bools
 from climinfer.core.errors import counted, listing
 from climinfer.io.summary import Findings, Table
 from climinfer.methods.compare import wording
+from climinfer.methods.compare.size_findings import clearest_size, size_ranges, size_table
 from climinfer.methods.compare.wording import STEP_NAMES
 from climinfer.methods.shared.labels import percent
 
 
 def findings(results: xr.Dataset) -> Findings:
     against_reference = results.attrs["mode"] == "reference"
-    sentence, details, table = (_reference if against_reference else _all_pairs)(results)
+    sentence, details, tables = (_reference if against_reference else _all_pairs)(results)
     unstable = results.series.values[results.spectral_radius.values >= 1]
     if len(unstable):
         sentence += f" This is not reliable for {listing(unstable, 3)}, whose fit is unstable."
+    if results.attrs["shuffles"] and not (shuffled := wording.shuffled(results)).all():
+        pairs = "" if len(shuffled) == 1 else f" for {listing(results.pair.values[~shuffled], 3)}"
+        sentence += (
+            f" There are too few years to shuffle{pairs}, so seasonal or heavy-tailed noise could "
+            "pass for a difference."
+        )
+    if (disputed := results.differs_gaussian.values > results.differs.values).any():
+        details.append(
+            "The paper's thresholds, which need Gaussian noise of one size all year, would also "
+            f"reject: {listing(results.pair.values[disputed])}."
+        )
     attrs = results.attrs
     details.append(
         f"Model: order {attrs['order']} with {counted(attrs['harmonics'], 'annual harmonic')}, on "
@@ -24,10 +36,10 @@ def findings(results: xr.Dataset) -> Findings:
         f"Thresholds: {wording.threshold_kind(results)}. A series that passes is not shown to be "
         "the same; the record may be too short to tell."
     )
-    return Findings(sentence, details, [table, _series_table(results)])
+    return Findings(sentence, details, [*tables, _series_table(results)])
 
 
-def _reference(results: xr.Dataset) -> tuple[str, list[str], Table]:
+def _reference(results: xr.Dataset) -> tuple[str, list[str], list[Table]]:
     names, differs = results.pair.values, results.differs.values == 1
     stops = results.first_rejected_step.values
     steps = [STEP_NAMES[step] for step in results.tested.values]
@@ -35,7 +47,8 @@ def _reference(results: xr.Dataset) -> tuple[str, list[str], Table]:
     if len(names) == 1:
         verb = "differs" if differs[0] else "cannot be told apart"
         where = f", first in its {steps[stops[0] - 1]}" if differs[0] and stops[0] else ""
-        sentence = f"The candidate {names[0]} {verb} from {reference} {level}{where}."
+        size = clearest_size(results.isel(pair=0)) if where else ""
+        sentence = f"The candidate {names[0]} {verb} from {reference} {level}{where}{size}."
     elif not differs.any():
         sentence = (
             f"None of the {len(names)} candidates can be told apart from {reference} {level}."
@@ -47,6 +60,7 @@ def _reference(results: xr.Dataset) -> tuple[str, list[str], Table]:
             "" if differs.all() else f"; no difference is found for {listing(names[~differs], 5)}"
         )
         sentence = f"{count} {len(names)} candidates {verb} from {reference} {level}{rest}."
+        sentence += _after_holm(results) + _only_in_the_cycle(results)
     details = [
         f"The first difference is in the {step}: {listing(names[differs & (stops == i)], 40)}."
         for i, step in enumerate(steps, 1)
@@ -59,14 +73,48 @@ def _reference(results: xr.Dataset) -> tuple[str, list[str], Table]:
             f"{name} ({steps[i - 1]})" for name, i in zip(names[narrow], stops[narrow], strict=True)
         ]
         details.append(f"The total passes, but one step on its own rejects: {listing(which, 40)}.")
-    return sentence, details, _candidate_table(results)
+    if "difference" not in results:
+        return sentence, details, [_candidate_table(results)]
+    details += size_ranges(results) if len(names) > 1 else []
+    return sentence, details, [_candidate_table(results), size_table(results)]
+
+
+def _after_holm(results: xr.Dataset) -> str:
+    if "p_value_holm" not in results:
+        return ""
+    firm, differs = results.p_value_holm.values <= results.alpha, results.differs.values == 1
+    allowing = "allowing for the number of candidates (Holm's correction)"
+    if firm.sum() == differs.sum():
+        return f" That holds after {allowing}."
+    if not firm.any():
+        return f" This may be chance: none differs after {allowing}."
+    doubtful = listing(results.pair.values[differs & ~firm], 5)
+    verb = "differs" if firm.sum() == 1 else "differ"
+    return f" After {allowing}, {firm.sum()} still {verb}; not {doubtful}."
+
+
+def _only_in_the_cycle(results: xr.Dataset) -> str:
+    steps = results.tested.values.tolist()
+    if steps[:3] != ["noise", "ar", "cycle"]:
+        return ""
+    at_cycle = results.first_rejected_step.values == steps.index("cycle") + 1
+    if not len(names := results.pair.values[at_cycle & (results.differs.values == 1)]):
+        return ""
+    only = "only" if len(steps) == 3 else "first"
+    cycle = f"{only} in the annual cycle"
+    if len(names) == 1:
+        return f" The candidate {names[0]} passes in noise and dynamics, and differs {cycle}."
+    return (
+        f" Of those that differ, {len(names)} pass in noise and dynamics, and differ {cycle}: "
+        f"{listing(names, 5)}."
+    )
 
 
 def _candidate_table(results: xr.Dataset) -> Table:
     steps = [STEP_NAMES[step] for step in results.step.values]
     deviances, limits = results.deviance.values, results.threshold_used.values
-    p_values = wording.deciding_p_values(results).values[:, -1]
-    floor = 1 / (results.draws + 1) if results.draws else 0
+    p_values, floors = results.p_value_used.values[:, -1], wording.least_p_values(results)
+    adjusted = {"p (Holm)": results.p_value_holm.values} if "p_value_holm" in results else {}
     rows = []
     for k in np.argsort(deviances[:, -1]):
         stop = int(results.first_rejected_step[k])
@@ -75,10 +123,11 @@ def _candidate_table(results: xr.Dataset) -> Table:
             "differs" if results.differs[k] else "passes",
             steps[stop - 1] if stop else "none",
         ]
-        rows.append([str(results.pair.values[k]), *verdict, *cells, _p(p_values[k], floor)])
+        chances = [_p(p_values[k], floors[k]), *(_p(holm[k]) for holm in adjusted.values())]
+        rows.append([str(results.pair.values[k]), *verdict, *cells, *chances])
     return Table(
         "Candidates, from the closest to the furthest",
-        ["candidate", "total test", "first step to reject", *steps, "p (total)"],
+        ["candidate", "total test", "first step to reject", *steps, "p (total)", *adjusted],
         rows,
         "Deviances, with their thresholds in brackets. Each step is tested at "
         f"{percent(float(results.level[0]))} and assumes that the earlier ones hold, so values "
@@ -86,7 +135,7 @@ def _candidate_table(results: xr.Dataset) -> Table:
     )
 
 
-def _all_pairs(results: xr.Dataset) -> tuple[str, list[str], Table]:
+def _all_pairs(results: xr.Dataset) -> tuple[str, list[str], list[Table]]:
     first, second = (results.source.values[results[end].values] for end in ("first", "second"))
     own, passes = first == second, results.differs.values == 0
     total = results.deviance.sel(step="total").values
@@ -136,12 +185,10 @@ def _all_pairs(results: xr.Dataset) -> tuple[str, list[str], Table]:
             "resembles",
         ],
         rows,
-        "Mean total deviances over pairs of segments; the threshold is about "
-        f"{float(results.threshold_used.sel(step='total').median()):.1f}. A source resembles "
-        f"another when all their pairs pass. About {percent(results.alpha)} of truly alike pairs "
-        "fail by chance.",
+        "Mean total deviances over pairs of segments. A source resembles another when all their "
+        f"pairs pass. About {percent(results.alpha)} of truly alike pairs fail by chance.",
     )
-    return sentence, details, table
+    return sentence, details, [table]
 
 
 def _groups(alike: dict[str, set[str]]) -> list[list[str]]:
@@ -173,8 +220,9 @@ def _series_table(results: xr.Dataset) -> Table:
         "How well the model fits each series",
         ["series", "period", "steps", "whiteness p", "kurtosis", "largest root"],
         rows,
-        "The tests assume white residuals (adjusted Ljung-Box p not small), Gaussian tails "
-        "(kurtosis near 1) and a stable autoregression (largest root below 1).",
+        "The model suits a series if the residuals are white (adjusted Ljung-Box p not small) and "
+        "the autoregression is stable (largest root below 1). Only the paper's thresholds also "
+        "need Gaussian tails (kurtosis near 1).",
     )
 
 
@@ -182,4 +230,4 @@ def _p(value: float, floor: float = 0) -> str:
     if np.isnan(value):
         return "not computed"
     least = max(floor, 1e-4)
-    return f"< {least:.1g}" if value <= least else f"{value:.2g}"
+    return f"\u2264 {least:.1g}" if value <= least else f"{value:.2g}"

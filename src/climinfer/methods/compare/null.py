@@ -9,6 +9,8 @@ from climinfer.core.arrays import Floats
 from climinfer.methods.compare.nested import component_deviances
 
 _BATCH_VALUES = 2**16
+_TIE = 1e-7
+"""A shuffle that deals the years as they were gives the observed deviance, up to this rounding."""
 
 
 @dataclass(frozen=True)
@@ -27,13 +29,26 @@ class Null:
             [np.quantile(d, 1 - a) for d, a in zip(self.deviances.T, levels, strict=True)]
         )
 
+    def exact_thresholds(self, levels: Floats) -> Floats:
+        """The drawn deviances that one must exceed for its p-value to be at most the level."""
+        allowed = np.floor(levels * (len(self.deviances) + 1) + 1e-9).astype(np.int64)
+        falling = np.sort(self.deviances, axis=0)[::-1]
+        return falling[allowed - 1, np.arange(len(levels))] * (1 + _TIE)
+
     def p_values(self, deviances: Floats) -> Floats:
         """For deviances as (pair, step and total); never below 1 / (draws + 1)."""
         below = [
-            np.searchsorted(np.sort(drawn), seen)
+            np.searchsorted(np.sort(drawn) * (1 + _TIE), seen)
             for drawn, seen in zip(self.deviances.T, deviances.T, strict=True)
         ]
         return (len(self.deviances) + 1 - np.array(below).T) / (len(self.deviances) + 1)
+
+    def leading_thresholds(self, alpha: float) -> Floats:
+        """By step. That of the noise is missing, since its discriminants are judged by ratios."""
+        return np.r_[np.nan, np.nanquantile(self.leading[:, 1:].T, 1 - alpha, axis=1)]
+
+    def ratio_thresholds(self, alpha: float) -> Floats:
+        return np.nanquantile(self.noise_ratios, [alpha / 2, 1 - alpha / 2], axis=0).diagonal()
 
 
 def draw_null(

@@ -3,24 +3,32 @@
 import numpy as np
 from scipy.special import chdtrc, ndtr
 
-from climinfer.core.arrays import Floats
+from climinfer.core.arrays import Floats, Ints
 from climinfer.methods.compare.nested import Fit
 
 
-def ljung_box(residuals: Floats, order: int, lags: int) -> tuple[float, float]:
-    """The multivariate statistic and its p-value; NaN where the lags leave nothing to test."""
+def ljung_box(
+    residuals: Floats, order: int, lags: int, steps: Ints | None = None
+) -> tuple[float, float]:
+    """The multivariate statistic and its p-value; NaN where the lags leave nothing to test.
+
+    steps: where each residual lies in a series with gaps. Each lag then uses the pairs that it has.
+    """
     count, components = residuals.shape
     if not order < lags < count:
         return np.nan, np.nan
-    white = np.linalg.qr(residuals)[0]
+    steps = np.arange(count) if steps is None else steps
+    white, present = np.zeros((steps[-1] + 1, components)), np.zeros(steps[-1] + 1)
+    white[steps], present[steps] = np.linalg.qr(residuals)[0], 1
     terms = [
-        np.sum((white[lag:].T @ white[:-lag]) ** 2) / (count - lag) for lag in range(1, lags + 1)
+        np.sum((white[lag:].T @ white[:-lag]) ** 2) / max(present[lag:] @ present[:-lag], 1)
+        for lag in range(1, lags + 1)
     ]
     statistic = count * (count + 2) * float(np.sum(terms))
     return statistic, float(chdtrc(components**2 * (lags - order), statistic))
 
 
-def whiteness(fit: Fit, order: int, lags: int) -> float:
+def whiteness(fit: Fit, order: int, lags: int, steps: Ints | None = None) -> float:
     """The p-value of the Ljung-Box statistic, adjusted for the fitted cycle and mean.
 
     Fitting J fixed predictors to N steps inflates the statistic by about (N + 2) / (N - J), enough
@@ -31,7 +39,7 @@ def whiteness(fit: Fit, order: int, lags: int) -> float:
     if fit.dof < 2 * predictors:
         return np.nan
     scale = (fit.dof + order * components) / (count + 2)
-    statistic = scale * ljung_box(fit.residuals, order, lags)[0]
+    statistic = scale * ljung_box(fit.residuals, order, lags, steps)[0]
     return float(chdtrc(components**2 * (lags - order), statistic))
 
 

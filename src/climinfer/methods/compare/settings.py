@@ -1,5 +1,6 @@
 """The keys of a `compare` analysis."""
 
+import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
@@ -61,7 +62,15 @@ class Compare(Analysis):
     alpha: Probability = 0.05
     """The level of the total test, and of the steps together."""
     monte_carlo: bool | Annotated[int, Field(ge=0, le=2_000_000)] = DEFAULT_DRAWS
-    """Draws for the Monte Carlo thresholds, which then decide; `false` leaves it to chi-square."""
+    """Draws for the paper's Monte Carlo thresholds, which decide where years are not shuffled;
+    `false` leaves that to chi-square."""
+    permutations: bool | Annotated[int, Field(ge=0, le=2_000_000)] = True
+    """Shuffles of years between two series, which give the verdict. By default 9,999, or 499 with
+    `all_pairs`, and more where `alpha` or many candidates need them. `false` leaves the verdict to
+    the paper's thresholds, which reject too often if the noise is seasonal or heavy-tailed."""
+    block_years: Positive | None = None
+    """The years that stay together in a shuffle. By default about the cube root of the shorter
+    series's years: 3 for 25 years."""
     whiteness_lags: Positive = 10
     """Lags of the Ljung-Box test."""
     scan: Scan | Literal[False] = Scan()
@@ -109,7 +118,20 @@ class Compare(Analysis):
                 f"{self.draws} draws are too few for `alpha` {self.alpha}; "
                 f"set `monte_carlo` to at least {20 / self.alpha:.0f}, or to false"
             )
+        if self.permutations and (self.shuffles(1) + 1) * self.alpha < 20:
+            raise ValueError(
+                f"{self.permutations} shuffles are too few for `alpha` {self.alpha}; "
+                f"set `permutations` to at least {20 / self.alpha:.0f}, or to false"
+            )
         return self
+
+    def shuffles(self, pairs: int) -> int:
+        if self.permutations is not True:
+            return int(self.permutations)
+        if self.all_pairs:
+            return max(500, math.ceil(25 / self.alpha)) - 1
+        # Holm's correction tests the clearest candidate at alpha over their number.
+        return max(10_000, math.ceil(max(25, 5 * pairs) / self.alpha)) - 1
 
     @property
     def draws(self) -> int:

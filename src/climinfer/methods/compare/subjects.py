@@ -12,12 +12,14 @@ from climinfer.core.errors import InputError, counted, listing
 from climinfer.io.grids import Components, Stations
 from climinfer.io.matching import folded
 from climinfer.io.run import Run, in_common_units
+from climinfer.io.timeaxis import TimeAxis
 from climinfer.methods.compare.settings import Compare
 from climinfer.methods.compare.varx import Series
 from climinfer.prepare.selection import counterpart, in_period, select
 from climinfer.prepare.settings import Selection
 
 REFERENCE = "reference"
+_PER_YEAR = {"day": 365, "month": 12, "year": 1, "row": 1}
 
 
 @dataclass(frozen=True)
@@ -73,13 +75,7 @@ def to_series(
                 f"{{laplacians: 4}}`"
             )
         values = run.load()[:, _column_order(subject, first, warnings)]
-        if (gaps := np.isnan(values)).any():
-            dates = (run.time.label(int(step)) for step in np.flatnonzero(gaps.any(axis=1)))
-            names = np.array(first.run.space.names)[gaps.any(axis=0)]
-            raise InputError(
-                f"{label}: {listing(names)} has no value at {listing(dates, 4)}; the test needs a "
-                "continuous series, so choose a `period` without gaps or leave that component out"
-            )
+        warnings += _gaps(subject, values, first.run.space.names)
         exogenous = {
             key: column
             for name, candidates in drivers.items()
@@ -89,8 +85,48 @@ def to_series(
         }
         if series and list(exogenous) != list(series[0].exogenous):
             raise InputError(f"{label} and {first.name} do not have the same exogenous columns")
-        series.append(Series(label, values, run.time.months, first.run.space.names, exogenous))
+        time = run.time
+        series.append(
+            Series(
+                label,
+                _with_gaps(values, time),
+                np.round(at_every_step(time.months, time)).astype(np.int64),
+                first.run.space.names,
+                {key: _with_gaps(column, time) for key, column in exogenous.items()},
+                max(1, round(_PER_YEAR[time.unit] / time.stride)),
+            )
+        )
     return series, warnings
+
+
+def at_every_step(dates: Floats | Ints, time: TimeAxis) -> Floats:
+    """Dates of the steps, with those of absent steps put in between."""
+    return np.interp(np.arange(round(time.positions[-1]) + 1), time.positions, dates)
+
+
+def _with_gaps(values: Floats, time: TimeAxis) -> Floats:
+    """Values by step, with NaN for the steps that are absent."""
+    positions = np.round(time.positions).astype(np.int64)
+    result = np.full((positions[-1] + 1, *values.shape[1:]), np.nan)
+    result[positions] = values
+    return result
+
+
+def _gaps(subject: Subject, values: Floats, components: list[str]) -> list[str]:
+    time, missing = subject.run.time, np.isnan(values)
+    if (empty := missing.all(axis=0)).any():
+        raise InputError(
+            f"{_label(subject)}: {listing(np.array(components)[empty])} has no value at all; leave "
+            "that component out"
+        )
+    places = [*time.gaps(), *(time.label(int(k)) for k in np.flatnonzero(missing.any(axis=1)))]
+    lacking = np.isnan(_with_gaps(values, time)).any(axis=1)
+    if not places:
+        return []
+    return [
+        f"{_label(subject)}: {lacking.sum()} of {len(lacking)} steps lack a value "
+        f"({listing(places, 3)}); they are left out, with the steps that have them as lags"
+    ]
 
 
 def _named(runs: Sequence[Run], selection: Selection, label: str | None) -> list[Subject]:
@@ -191,11 +227,6 @@ def _check_time(subject: Subject, first: Subject) -> None:
         raise InputError(
             f"{_label(subject)} is {time.frequency} and {_label(first)} is "
             f"{first.run.time.frequency}; bring them to one frequency with `time` in `prepare`"
-        )
-    if gaps := time.gaps():
-        raise InputError(
-            f"{_label(subject)} lacks the steps {listing(gaps, 3)}; the test needs a continuous "
-            "series, so choose a `period` without gaps"
         )
 
 

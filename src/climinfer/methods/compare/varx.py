@@ -7,6 +7,7 @@ import numpy as np
 from climinfer.core.arrays import Floats, Ints
 from climinfer.core.errors import InputError, concerning, counted, listing
 from climinfer.methods.compare import nested
+from climinfer.methods.compare.years import year_numbers
 
 _COLLINEAR = 1e-6
 """The least eigenvalue of a correlation matrix that is more than the rounding of a table."""
@@ -16,11 +17,30 @@ _COLLINEAR = 1e-6
 class Series:
     name: str
     values: Floats
-    """(step, component), without gaps."""
+    """(step, component), with NaN in gaps."""
     months: Ints
     """Months since January of year 0, which set the phase of the cycle."""
     components: list[str]
     exogenous: dict[str, Floats] = field(default_factory=dict)
+    steps_per_year: int = 12
+
+
+@dataclass(frozen=True)
+class Rows:
+    """The rows of a series's regression: its steps that are whole, with all their lags."""
+
+    predictors: Floats
+    """(row, predictor)"""
+    responses: Floats
+    """(row, component)"""
+    steps: Ints
+    """Where each lies in the series."""
+    years: Ints
+    """The year of each, counted from 0 among those that have rows."""
+
+    @property
+    def year_count(self) -> int:
+        return int(self.years[-1]) + 1
 
 
 @dataclass(frozen=True)
@@ -62,15 +82,23 @@ class Varx:
             name: start + np.arange(sizes[name]) for name, start in zip(sizes, starts, strict=False)
         }
 
-    def fit(self, series: Series) -> nested.Fit:
+    def rows(self, series: Series) -> Rows:
         with concerning(series.name):
             self._check_length(series)
-            blocks, responses = self.predictors(series), series.values[self.order :]
-            fixed = {name: block for name, block in blocks.items() if name != "ar"}
+        steps = self._whole_steps(series)
+        predictors = np.hstack([*self.predictors(series).values()])[steps - self.order]
+        years = year_numbers(steps, series.steps_per_year)
+        return Rows(predictors, series.values[steps], steps, years)
+
+    def fit(self, series: Series) -> nested.Fit:
+        rows = self.rows(series)
+        predictors, responses = rows.predictors, rows.responses
+        with concerning(series.name):
+            columns = self.columns(series)
+            fixed = {name: predictors[:, columns[name]] for name in columns if name != "ar"}
             _check_predictors(fixed, series)
             departures = nested.fit(np.hstack([*fixed.values()]), responses).residuals
             _check_noise(departures, responses, series.components)
-            predictors = np.hstack([*blocks.values()])
             if _dependent(predictors):
                 raise InputError(
                     "its earlier steps are collinear with each other or with the other predictors; "
@@ -91,6 +119,11 @@ class Varx:
         companion[:components] = fit.coefficients[:size].T
         return float(np.abs(np.linalg.eigvals(companion)).max())
 
+    def _whole_steps(self, series: Series) -> Ints:
+        present = ~np.isnan(series.values).any(axis=1)
+        windows = np.lib.stride_tricks.sliding_window_view(present, self.order + 1)
+        return np.flatnonzero(windows.all(axis=1)) + self.order
+
     def _check_length(self, series: Series) -> None:
         count, components = series.values.shape
         fixed = min(2 * self.harmonics, 11) + self.polynomial + len(series.exogenous) + 1
@@ -100,6 +133,12 @@ class Varx:
                 f"{counted(count, 'step')} are too few: {counted(components, 'component')} with "
                 f"order {self.order} and {counted(self.harmonics, 'harmonic')} need at least "
                 f"{needed}; use a longer period, fewer components, or lower `order` or `harmonics`"
+            )
+        if (whole := len(self._whole_steps(series))) < needed - self.order:
+            raise InputError(
+                f"its gaps leave {counted(whole, 'step')} with a value in every component and "
+                f"lag, and the model needs {needed - self.order}; choose a `period` with fewer "
+                "gaps, leave out the component that has most, or lower `order`"
             )
 
 

@@ -17,6 +17,8 @@ def plots(results: xr.Dataset) -> Iterator[Plot]:
     else:
         yield candidates.total_deviance(results)
         yield candidates.step_deviances(results)
+        if "difference" in results:
+            yield candidates.sizes(results)
         for step in results.tested.values.tolist():
             yield (
                 candidates.noise_ratios(results)

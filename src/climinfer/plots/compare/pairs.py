@@ -7,7 +7,7 @@ from matplotlib.patches import Patch
 from scipy.cluster import hierarchy
 
 from climinfer.core.arrays import Floats
-from climinfer.methods.compare.wording import STEP_NAMES, deciding_p_values
+from climinfer.methods.compare.wording import STEP_NAMES
 from climinfer.methods.shared.labels import percent
 from climinfer.plots.style import BLUE, GREY, VERMILION, WIDTH, Plot, log_axis, new_figure
 
@@ -16,21 +16,26 @@ _MOST_NUMBERED = 45
 
 
 def dendrogram(results: xr.Dataset) -> Plot:
-    count, limit = results.sizes["series"], float(results.threshold_used.sel(step="total").median())
-    tree = hierarchy.dendrogram(results.linkage.values, no_plot=True, distance_sort="ascending")
+    count, limit = results.sizes["series"], float(results.threshold.sel(step="total"))
+    alike = _alike_branches(results)
+    tree = hierarchy.dendrogram(
+        results.linkage.values,
+        no_plot=True,
+        distance_sort="ascending",
+        link_color_func=lambda branch: BLUE if alike[branch] else GREY,
+    )
     heights = results.linkage.values[:, 2]
     start = max(0.7 * min(heights.min(), limit), 0.05 * limit)
     figure = new_figure(1.3 + count * (0.2 if count <= 25 else 0.125))
     axes = figure.subplots()
-    for rows, deviances in zip(tree["icoord"], tree["dcoord"], strict=True):
-        colour = BLUE if max(deviances) <= limit else GREY
-        axes.plot(
-            np.maximum(deviances, start), np.array(rows) / 10 - 0.5, color=colour, linewidth=1.1
-        )
-    axes.axvline(
-        limit, color=VERMILION, linestyle="--", label=f"{percent(results.alpha)} threshold"
-    )
-    axes.plot([], [], color=BLUE, label="cannot be told apart")
+    for rows, deviances, colour in zip(
+        tree["icoord"], tree["dcoord"], tree["color_list"], strict=True
+    ):
+        places, width = np.array(rows) / 10 - 0.5, 2 if colour == BLUE else 0.9
+        axes.plot(np.maximum(deviances, start), places, color=colour, linewidth=width)
+    label = f"the paper's {percent(results.alpha)} threshold"
+    axes.axvline(limit, color=VERMILION, linestyle=":", label=label)
+    axes.plot([], [], color=BLUE, linewidth=2, label="cannot be told apart")
     axes.set_xlim(start, 1.1 * max(heights.max(), limit))
     log_axis(axes)
     axes.set_yticks(
@@ -44,15 +49,24 @@ def dendrogram(results: xr.Dataset) -> Plot:
     figure.legend(loc="outside lower center", ncols=2)
     caption = (
         "Complete-linkage clustering by total deviance. Two branches join at the largest deviance "
-        "between their members, so all pairs within a branch left of the threshold pass."
+        "between their members, and a branch is thick where all its pairs pass."
     )
     return Plot("dendrogram", caption, figure)
+
+
+def _alike_branches(results: xr.Dataset) -> list[bool]:
+    """For each leaf and merge, in SciPy's numbering, whether no two of its series differ."""
+    differs = _square(results, results.differs.values) == 1
+    branches = [[leaf] for leaf in range(len(differs))]
+    for one, other in results.linkage.values[:, :2].astype(int).tolist():
+        branches.append(branches[one] + branches[other])
+    return [not differs[np.ix_(leaves, leaves)].any() for leaves in branches]
 
 
 def matrix(results: xr.Dataset, step: str) -> Plot:
     own, level = results.sel(step=step), float(results.level.sel(step=step))
     relative = _square(results, (own.deviance / own.threshold_used).values)
-    strong = _square(results, deciding_p_values(own).values) < level / 5
+    strong = _square(results, own.p_value_used.values) <= level / 5
     grade = np.where(np.isnan(relative), np.nan, (relative > 1) * (1 + strong))
     leaves = hierarchy.leaves_list(results.linkage.values)
     segment, source = results.segment.values, results.source.values
