@@ -54,9 +54,9 @@ class Result:
     @property
     def summary(self) -> pd.DataFrame:
         """The rows of summary.csv, by subject and quantity."""
-        return pd.DataFrame(self._summaries.summary_rows(self.data)).set_index(
-            ["subject", "quantity"]
-        )
+        table = pd.DataFrame(self._summaries.summary_rows(self.data))
+        numbers = dict.fromkeys(("estimate", "lower", "upper", "level", "p_value"), float)
+        return table.astype(numbers).set_index(["subject", "quantity"])
 
     @property
     def findings(self) -> Findings:

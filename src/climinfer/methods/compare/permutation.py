@@ -149,7 +149,7 @@ def _eigenvalues(above: Floats, below: Floats) -> Floats:
     """Of one matrix against another, rising, from factors as (component, component, draw)."""
     fitted = np.isfinite(above + below).all(axis=(0, 1)) & (np.diagonal(below) > 0).all(axis=1)
     ratio = np.linalg.solve(*(np.moveaxis(factor, 2, 0)[fitted] for factor in (below, above)))
-    eigenvalues = np.full((len(fitted), len(above)), np.nan)
+    eigenvalues = np.full((above.shape[2], len(above)), np.nan)
     eigenvalues[fitted] = np.linalg.eigvalsh(ratio @ ratio.mT)
     return eigenvalues
 

@@ -124,7 +124,7 @@ def _gaps(subject: Subject, values: Floats, components: list[str]) -> list[str]:
     if not places:
         return []
     return [
-        f"{_label(subject)}: {lacking.sum()} of {len(lacking)} steps lack a value "
+        f"{_label(subject)}: {lacking.sum()} of {lacking.size} steps lack a value "
         f"({listing(places, 3)}); they are left out, with the steps that have them as lags"
     ]
 

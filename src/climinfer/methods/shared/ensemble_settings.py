@@ -1,13 +1,31 @@
 """The keys that the methods for ensembles share."""
 
-from typing import Self
+from typing import Any, Self
 
 from pydantic import model_validator
 
 from climinfer.core.errors import InputError
-from climinfer.core.settings import OneOrMany, Period
+from climinfer.core.settings import FileName, OneOrMany, Period, Settings, short_form
 from climinfer.methods.shared.settings import MAIN, Analysis, datasets_in
 from climinfer.prepare.settings import Group, Season, Selection
+
+
+class Families(Settings):
+    """A table that puts models into families. Bare text is the `file`."""
+
+    model_config = short_form({"type": "string"})
+
+    file: FileName
+    """The table."""
+    model: str = "model"
+    """Its column of models. A cell may list several, with commas between them. If it lacks
+    most of the models, the column that has most of them is taken."""
+    family: str = "family"
+    """Its column of families."""
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        return {"file": value} if isinstance(value, str) else value
 
 
 class Ensemble(Analysis):

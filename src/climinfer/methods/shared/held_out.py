@@ -5,29 +5,32 @@ covariance of the others, as the observations are.
 """
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 import xarray as xr
 
 from climinfer.core.arrays import Floats, Ints
-from climinfer.prepare.whiten import Covariance
+from climinfer.prepare.whiten import Covariance, Whitener
 
 _MOST_FOLDS = 25
 
 
-class Fold(NamedTuple):
-    covariance: Covariance
+W_co = TypeVar("W_co", bound=Whitener, covariant=True)
+
+
+class Fold(NamedTuple, Generic[W_co]):
+    covariance: W_co
     segments: Floats
     """Those held out, about the mean of the others and scaled to the variance of one segment."""
 
 
-def folds(whitening: xr.Dataset, estimate: Callable[[Floats], Covariance]) -> list[Fold]:
+def folds(whitening: xr.Dataset, estimate: Callable[[Floats], W_co]) -> list[Fold[W_co]]:
     """Stretches of the segments, each with the covariance of those that do not overlap it."""
     controls, starts, stops = (whitening[name].values for name in ("control", "start", "stop"))
     source: Ints = np.unique(whitening.source.values, return_inverse=True)[1]
     result = []
-    for held in np.array_split(np.arange(len(source)), min(_MOST_FOLDS, len(source))):
+    for held in np.array_split(np.arange(len(source)), np.clip(len(source), 1, _MOST_FOLDS)):
         overlap = (
             (source[held, None] == source)
             & (starts[held, None] < stops)
@@ -44,7 +47,7 @@ def folds(whitening: xr.Dataset, estimate: Callable[[Floats], Covariance]) -> li
     return result
 
 
-def truncated(parts: Sequence[Fold], modes: int) -> list[Fold]:
+def truncated(parts: Sequence[Fold[Covariance]], modes: int) -> list[Fold[Covariance]]:
     """No folds if some lack so many modes."""
     if any(len(fold.covariance.eofs) < modes for fold in parts):
         return []
@@ -52,7 +55,7 @@ def truncated(parts: Sequence[Fold], modes: int) -> list[Fold]:
 
 
 def regressed(
-    parts: Sequence[Fold], patterns: Floats, residual: Floats
+    parts: Sequence[Fold[Whitener]], patterns: Floats, residual: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """Each segment's coefficients on the patterns, its squared misfit, and that of `residual`
     beside it."""

@@ -9,6 +9,8 @@ from climinfer.core.arrays import Bools, Floats
 from climinfer.io.summary import Row, notes
 from climinfer.methods.shared.labels import number
 
+NOT_SIMULATED = "has a meaning only if the given signal is a simulated response; see `simulated`"
+
 
 class Estimate(NamedTuple):
     """A lower limit above the upper one stands for everything outside the two."""
@@ -23,14 +25,18 @@ class Estimate(NamedTuple):
 
     @property
     def bounded(self) -> bool:
-        return -math.inf < self.lower <= self.upper < math.inf
+        return bool(-math.inf < self.lower <= self.upper < math.inf)
 
     def covers(self, value: float) -> bool:
         return bool(covering(np.array(self[1:]), value))
 
     @property
     def detected(self) -> bool:
-        return 0 < self.lower <= self.upper
+        return bool(0 < self.lower <= self.upper)
+
+    @property
+    def opposite(self) -> bool:
+        return bool(self.lower <= self.upper < 0)
 
     def times(self, factor: float) -> "Estimate":
         lower, upper = (self.lower, self.upper) if factor >= 0 else (self.upper, self.lower)
@@ -62,29 +68,45 @@ class Estimate(NamedTuple):
         limits = f"{number(self.lower)} to {number(self.upper)}" if self.bounded else self.shape
         return f"{number(self.value, units)} ({limits})" if limits else number(self.value, units)
 
-    def verdict(self, comparable: bool = True) -> str:
+    def verdict(self, simulated: bool = True) -> str:
+        """Only a `simulated` signal has a size that the observations can have or miss."""
         if not self.known:
             return "not tested"
-        if not self.detected:
-            return "not detected"
-        if not comparable:
-            return "detected"
+        if not self.bounded:
+            return "not determined by the data"
+        if self.opposite:
+            sign = "a sign opposite to the simulated one" if simulated else "the opposite sign"
+            return f"found with {sign}"
+        if not simulated:
+            return "detected" if self.detected else "not detected"
         if self.covers(1):
-            return "detected, at a size consistent with the simulated one"
-        return f"detected, and {'larger' if self.lower > 1 else 'smaller'} than simulated"
+            consistent = "detected, at a size consistent with the simulated one"
+            return consistent if self.detected else "not detected"
+        size = f"{'larger' if self.lower > 1 else 'smaller'} than simulated"
+        return f"{'detected' if self.detected else 'not detected'}, and {size}"
 
     def verdict_rows(
-        self, subject: str, suffix: str = "", comparable: bool = True, note: str = ""
+        self,
+        subject: str,
+        suffix: str = "",
+        comparable: bool = True,
+        note: str = "",
+        size_note: str = "",
     ) -> list[Row]:
+        """A signal is `comparable` if it has the observations' units."""
         if not self.known:
             return []
-        rows = [Row(subject, f"detected{suffix}", int(self.detected), note=note)]
-        consistent = int(self.detected and self.covers(1))
-        return (
-            [*rows, Row(subject, f"consistent{suffix}", consistent, note=note)]
-            if comparable
-            else rows
-        )
+        negative = "the factor is clearly negative" * self.opposite
+        rows = [
+            Row(subject, f"detected{suffix}", int(self.detected), note=notes(note, negative)),
+            Row(subject, f"opposite{suffix}", int(self.opposite), note=note),
+        ]
+        if comparable:
+            consistent = int(self.detected and self.covers(1))
+            rows.append(
+                Row(subject, f"consistent{suffix}", consistent, note=notes(note, size_note))
+            )
+        return rows
 
 
 def quadratic_limits(a: Floats, b: Floats, c: Floats) -> Floats:

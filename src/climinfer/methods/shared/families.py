@@ -1,0 +1,115 @@
+"""The family of each model."""
+
+import csv
+from collections.abc import Collection, Sequence
+
+from climinfer.core.errors import InputError, concerning, listing, suggestion
+from climinfer.io.matching import folded
+from climinfer.io.tables.text import read_lines
+from climinfer.methods.shared.ensemble import Entry
+from climinfer.methods.shared.ensemble_settings import Families
+
+UNKNOWN_FAMILIES = (
+    "The models' families are not known, and related models would make the interval too narrow."
+)
+
+
+def families_of(
+    entries: Sequence[Entry], table: Families | None, warnings: list[str]
+) -> tuple[dict[str, str], bool]:
+    """Each model's, and whether most of them are known. A model without one is its own."""
+    models = list(dict.fromkeys(entry.model for entry in entries))
+    if table:
+        listed = read_families(table, models, warnings)
+        known = {model: listed[folded(model)] for model in models if folded(model) in listed}
+    else:
+        known = {
+            e.model: e.run.attributes["institute"]
+            for e in entries
+            if "institute" in e.run.attributes
+        }
+    alone = [model for model in models if model not in known]
+    if alone:
+        where = f"in {table.file}" if table else "or institute; give `families`"
+        warnings.append(
+            f"each of these is a family of its own, having no family {where}: {listing(alone, 40)}"
+        )
+    taken = set(known.values())
+    families = known | {model: f"{model} alone" if model in taken else model for model in alone}
+    return families, len(known) >= len(alone)
+
+
+def read_families(table: Families, models: Collection[str], warnings: list[str]) -> dict[str, str]:
+    """By the models' names without their case."""
+    with concerning(table.file):
+        lines = [
+            line
+            for line in read_lines(table.file, [])
+            if line.strip(" ,;\t") and not line.lstrip().startswith("#")
+        ]
+        wanted = [folded(table.model), folded(table.family)]
+        readings = [
+            [
+                [" ".join(cell.split()) for cell in row]
+                for row in csv.reader(lines, delimiter=mark, skipinitialspace=True)
+            ]
+            for mark in ",;\t| "
+        ]
+        for rows in readings:
+            for start, row in enumerate(rows[:50]):
+                names = [folded(cell) for cell in row]
+                if all(name in names for name in wanted):
+                    columns = _columns(row, rows[start + 1 :])
+                    return _matching(columns, table, models, warnings)
+        header = max((rows[0] for rows in readings if rows), key=len, default=[])
+        absent = next((name for name in wanted if name not in map(folded, header)), wanted[0])
+        raise InputError(
+            f"there is no column '{absent}'; {suggestion(absent, header)}; "
+            "name the columns with `families: {file, model, family}`"
+        )
+
+
+def _columns(header: list[str], rows: list[list[str]]) -> dict[str, list[str]]:
+    # Rows written by R begin with a name that has no heading.
+    shift = int(bool(rows) and all(len(row) == len(header) + 1 and row[-1] for row in rows))
+    return {
+        name: [row[k] if k < len(row) else "" for row in rows]
+        for k, name in enumerate(header, shift)
+    }
+
+
+def _matching(
+    columns: dict[str, list[str]], table: Families, models: Collection[str], warnings: list[str]
+) -> dict[str, str]:
+    """By the stated column of models, unless it lacks most of them and another has more."""
+    headings = {folded(name): name for name in columns}
+    stated, family = headings[folded(table.model)], headings[folded(table.family)]
+    wanted = set(map(folded, models))
+    found = {
+        name: len(wanted.intersection(model for cell in cells for model in _names(cell)))
+        for name, cells in columns.items()
+        if name != family or name == stated
+    }
+    best = max(found, key=lambda name: found[name])
+    if 2 * found[stated] >= len(wanted) or found[best] == found[stated]:
+        return _pairs(columns[stated], columns[family])
+    warnings.append(
+        f"{table.file}: the column '{stated}' has {found[stated]} of the {len(wanted)} models and "
+        f"'{best}' has {found[best]}, so that is used; say so with `families: {{file, model}}`"
+    )
+    return _pairs(columns[best], columns[family])
+
+
+def _names(cell: str) -> list[str]:
+    return list(filter(None, map(folded, cell.split(","))))
+
+
+def _pairs(models: list[str], families: list[str]) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    spellings: dict[str, str] = {}
+    for cell, written in zip(models, families, strict=True):
+        family = spellings.setdefault(folded(written).rstrip("."), written)
+        for name in _names(cell) if family.upper() not in ("", "NA", "N/A") else ():
+            if pairs.setdefault(name, family) != family:
+                raise InputError(f"{name} is in both {pairs[name]} and {family}; keep one")
+    return pairs

@@ -1,0 +1,42 @@
+"""Estimated variances, and the intervals and tests that follow from them."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from climinfer.core.arrays import Floats
+from climinfer.methods.shared.verdicts import Estimate
+
+
+class Variance(NamedTuple):
+    """An estimated variance, with the degrees of freedom of Student's t that go with it."""
+
+    value: float
+    dof: float
+
+    def times(self, factor: float) -> "Variance":
+        return Variance(self.value * factor, self.dof)
+
+    def half_width(self, level: float) -> float:
+        return float(special.stdtrit(self.dof, (1 + level) / 2) * np.sqrt(self.value))
+
+    def around(self, value: float, level: float) -> Estimate:
+        half = self.half_width(level)
+        return Estimate(value, value - half, value + half)
+
+    def draws(self, count: int, random: np.random.Generator) -> Floats:
+        """Errors of this size."""
+        return np.sqrt(self.value) * random.standard_t(min(self.dof, 1e6), count)
+
+    def p_value(self, departure: float) -> float:
+        """Two-sided."""
+        return float(2 * special.stdtr(self.dof, -abs(departure) / np.sqrt(self.value)))
+
+
+def summed(parts: Iterable[Variance]) -> Variance:
+    """Of independent errors, with Satterthwaite's degrees of freedom."""
+    values, dofs = np.array(list(parts)).T
+    total = float(values.sum())
+    return Variance(total, float(total**2 / np.sum(values**2 / dofs)) if total else np.inf)
