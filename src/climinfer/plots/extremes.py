@@ -1,13 +1,15 @@
 """The figures of `extremes`."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
 
+from climinfer.methods.extremes.reading import KIND_NAMES
 from climinfer.methods.extremes.sites import POOR_FIT
-from climinfer.methods.extremes.summary import KIND_NAMES
 from climinfer.methods.shared.labels import percent
 from climinfer.plots import charts, maps
 from climinfer.plots.style import (
@@ -44,6 +46,8 @@ def plots(results: xr.Dataset) -> Iterator[Plot]:
         )
         if "site_lat" in case and case.sizes["site"] > 2 and case.site_lat.notnull().all():
             yield _maps(case, k + 1, remark)
+            if "site_scaling" in case:
+                yield _site_factors(case, k + 1, remark)
         yield _fit(case, k + 1, remark)
 
 
@@ -83,7 +87,7 @@ def _factors(results: xr.Dataset) -> Plot:
                 if "inner_limits" in own
             }
             charts.intervals(axes, regions, limits, including=(0, 1), inner=inner)
-        charts.reference_lines(axes, bool((own.comparable == 1).any()))
+        charts.reference_lines(axes, bool((own.simulated == 1).any()))
         axes.set(title=f"{signal} {index}", xlabel="scaling factor")
     shared_legend(figure)
     if perfect:
@@ -124,7 +128,9 @@ def _series(results: xr.Dataset) -> Plot:
             )
         axes.set(
             xlabel="year",
-            ylabel=with_units("anomaly", case.case_units.item()),
+            ylabel="anomaly of the logarithm"
+            if case.scaled
+            else with_units("anomaly", case.case_units.item()),
             title=case.case.item() * (count > 1),
         )
     shared_legend(figure)
@@ -132,45 +138,69 @@ def _series(results: xr.Dataset) -> Plot:
     return Plot("series", caption + first_of(_MOST_SERIES, count, "cases"), figure)
 
 
-def _maps(case: xr.Dataset, number: int, remark: str) -> Plot:
+class _Field(NamedTuple):
+    title: str
+    values: xr.DataArray
+    signed: bool = False
+
+
+def _as_cells(case: xr.Dataset) -> xr.Dataset:
     places = {f"site_{n}": n for n in ("lat", "lon", "lat_bnds", "lon_bnds") if f"site_{n}" in case}
-    case, units = case.rename(places | {"site": "cell"}), case.case_units.item()
-    signal, period = case.isel(signal=0), case.attrs["return_period"]
-    fields = {
-        with_units("location", units): case.location,
-        with_units("scale", units): case.scale,
-        "shape": case["shape"],
-        "Anderson-Darling": case.anderson_darling,
-        with_units(
-            f"return levels: change due to {signal.signal.item()}", units
-        ): signal.site_level_change,
-        f"later period of the {period:g}-year event (years)": signal.site_later_period.clip(
-            max=10 * period
-        ),
-    }
-    wide = maps.shape_of(case) < 0.6
-    figure, grid = panels(
-        len(fields),
-        2 if wide else 3,
-        0.7 + (2.7 if wide else 1.6) * maps.shape_of(case),
-        sharex=True,
-        sharey=True,
-    )
-    for k, (axes, (title, field)) in enumerate(zip(grid, fields.items(), strict=True)):
-        signed = k in (2, 4)
+    return case.rename(places | {"site": "cell"})
+
+
+def _map_panels(case: xr.Dataset, fields: list[_Field], columns: int) -> Figure:
+    cells = _as_cells(case)
+    height = 0.7 + (2.7 if columns == 2 else 1.6) * maps.shape_of(cells)
+    figure, grid = panels(len(fields), columns, height, sharex=True, sharey=True)
+    for axes, (title, values, signed) in zip(grid, fields, strict=True):
+        norm = maps.symmetric([values]) if signed else Normalize()
         figure.colorbar(
-            maps.draw_map(
-                axes, case, field, maps.symmetric([field]) if signed else Normalize(), signed
-            ),
-            shrink=0.8,
+            maps.draw_map(axes, cells, values.rename(site="cell"), norm, signed), shrink=0.8
         )
-        axes.set_title(wrapped(title, 44 if wide else 26), size=8.5)
-    return Plot(
-        f"maps-{number}",
-        "The GEV fit at each site, and the attributable change from "
-        f"{case.periods.item()}.{remark}",
-        figure,
-    )
+        axes.set_title(wrapped(title, 44 if columns == 2 else 26), size=8.5)
+    return figure
+
+
+def _maps(case: xr.Dataset, number: int, remark: str) -> Plot:
+    signal, period = case.isel(signal=0), case.attrs["return_period"]
+    units = case.case_units.item()
+    fitted_units = f"logarithm of {units or 'the values'}" if case.scaled else units
+    own_factors = "site_own_change" in case
+    fields = [
+        _Field(with_units("location", fitted_units), case.location),
+        _Field(with_units("scale", fitted_units), case.scale),
+        _Field("shape, with the paper's penalty", case["shape"], True),
+        _Field("Anderson-Darling", case.anderson_darling),
+        _Field(
+            with_units(f"{period:g}-year level: change due to {signal.signal.item()}", units),
+            signal.site_own_change if own_factors else signal.site_level_change,
+            True,
+        ),
+        _Field(
+            f"later period of the {period:g}-year event (years)",
+            signal.site_later_period.clip(max=10 * period),
+        ),
+    ]
+    wide = maps.shape_of(_as_cells(case)) < 0.6
+    caption = f"The GEV fit at each site, and the attributable change from {case.periods.item()}."
+    if own_factors:
+        caption += " The level changes by the site's own factor, the period by the region's."
+    return Plot(f"maps-{number}", caption + remark, _map_panels(case, fields, 2 if wide else 3))
+
+
+def _site_factors(case: xr.Dataset, number: int, remark: str) -> Plot:
+    fields = [
+        _Field(f"factor of {name}", case.site_scaling.sel(signal=name), True)
+        for name in case.signal.values
+    ]
+    caption = "Each site's own factor, not corrected for noise in the signals."
+    if case.factor_scatter.notnull():
+        caption += (
+            f" They scatter {float(case.factor_scatter):.2g} times as much as weather explains "
+            f"(p = {float(case.scatter_p_value):.2g})."
+        )
+    return Plot(f"site-factors-{number}", caption + remark, _map_panels(case, fields, 2))
 
 
 def _fit(case: xr.Dataset, number: int, remark: str) -> Plot:

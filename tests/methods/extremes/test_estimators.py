@@ -3,7 +3,7 @@ import pytest
 from scipy import optimize, special, stats
 
 from climinfer.calibration.spatial_extremes import gaussian_copula, geometric_gaussian
-from climinfer.methods.extremes import gev, scaling, sites
+from climinfer.methods.extremes import gev, scaling
 from climinfer.methods.extremes.signals import Smoothed, block_order, spline_basis
 from synthetic import slopes
 
@@ -111,12 +111,6 @@ def test_blocks_are_reordered_whole():
     order = block_order(60, 5, np.random.default_rng(0))
     assert sorted(order) == list(range(60)) != list(order)
     assert (np.diff(order.reshape(12, 5)) == 1).all()
-
-
-def test_return_periods_after_a_shift():
-    level = stats.genextreme.isf(1 / 20, 0.2, 0, 2)
-    found = sites.later_return_period(20, np.array([1.0]), np.array([[0, np.log(2), -0.2]]))
-    assert found == pytest.approx(1 / stats.genextreme.sf(level, 0.2, 1, 2))
 
 
 def test_simulated_fields_have_their_margins_and_dependence():

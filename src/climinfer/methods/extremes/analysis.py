@@ -16,6 +16,7 @@ from climinfer.io.run import Run
 from climinfer.methods.extremes.attribution import ESTIMATORS
 from climinfer.methods.extremes.by_site import at_sites, dependence
 from climinfer.methods.extremes.cases import Case, cases
+from climinfer.methods.extremes.consequences import consequences
 from climinfer.methods.extremes.settings import Extremes
 from climinfer.methods.shared.context import Context
 from climinfer.methods.shared.labels import joined, labelled, stacked
@@ -71,7 +72,7 @@ def _stand_in(case: Case, level: float, number: int) -> Floats:
     if all(ensemble.converged.all() for ensemble in ensembles):
         attribution = replace(case.attribution, observed=observed, ensembles=ensembles)
         result[:, 0], result[0, 1:] = (
-            attribution.corrected.with_limits(level).T,
+            attribution.corrected_limits(level).T,
             attribution.factors,
         )
     return result
@@ -88,7 +89,7 @@ def analyse(runs: Sequence[Run], settings: Extremes, context: Context) -> xr.Dat
             part = (
                 _perfect_model(case, draws)
                 if settings.perfect_model
-                else _observed(case, draws, settings)
+                else _observed(case, draws, settings, context)
             )
         parts.append(part.assign(_design(case)))
     results = stacked(parts, "case", (case.name or "all" for case in every))
@@ -117,8 +118,12 @@ def _design(case: Case) -> dict[str, xr.Variable]:
         "first_year": labelled("", case.years[0], "first year used"),
         "last_year": labelled("", case.years[-1], "last year used"),
         "extent": labelled("", _extent(case), "span of the sites"),
+        "scaled": labelled("", int(case.scaled), "1 if the fit is to logarithms"),
         "comparable": labelled(
-            "signal", np.array(case.comparable, float), "1 if a factor of 1 is the right size"
+            "signal", np.array(case.comparable, float), "1 if it has the units of what is fitted"
+        ),
+        "simulated": labelled(
+            "signal", np.array(case.simulated, float), "1 if a factor of 1 is the right size"
         ),
     }
 
@@ -157,21 +162,21 @@ def _perfect_model(case: Case, draws: Floats | None) -> xr.Dataset:
     )
 
 
-def _observed(case: Case, draws: Floats | None, settings: Extremes) -> xr.Dataset:
+def _observed(case: Case, draws: Floats | None, settings: Extremes, context: Context) -> xr.Dataset:
     attribution, level = case.attribution, settings.level
     if not attribution.csei.converged:
         raise InputError(
             "the CSE-I fit did not converge; look at the data with `describe`, or drop a signal"
         )
     factors = np.full((len(KINDS), len(case.names), 3), np.nan)
-    factors[0], factors[1:, :, 0] = attribution.corrected.with_limits(level), attribution.factors
+    factors[0], factors[1:, :, 0] = attribution.corrected_limits(level), attribution.factors
+    corrected = attribution.corrected
+    reliability = corrected.reliability if corrected else np.full(len(case.names), np.nan)
     results = _frame(case).assign(
-        reliability=labelled(
-            "signal",
-            attribution.corrected.reliability,
-            "share of the information that is signal",
-            "1",
-        )
+        reliability=labelled("signal", reliability, "share of the information that is signal", "1"),
+        deciding=labelled(
+            "signal point", attribution.deciding_limits(level), "factor that gives the verdicts"
+        ),
     )
     if draws is not None:
         draws = draws.reshape(-1, *attribution.factors.shape)
@@ -193,9 +198,9 @@ def _observed(case: Case, draws: Floats | None, settings: Extremes) -> xr.Datase
     results["scaling"] = labelled("kind signal point", factors, "scaling factor")
     results["cse_strays"] = labelled("", int(_cse_strays(case)), "1 if CSE is far from CSE-I")
     _warn_of_signals(case, factors)
-    best = np.where(np.isnan(factors[0, :, :1]), factors[1], factors[0])
+    random = context.random(case.name, "consequences")
     return xr.merge(
-        [results, at_sites(case, best, settings), dependence(case)],
+        [results, at_sites(case), consequences(case, settings, random), dependence(case)],
         join="exact",
         compat="override",
     )
@@ -203,9 +208,10 @@ def _observed(case: Case, draws: Floats | None, settings: Extremes) -> xr.Datase
 
 def _warn_of_signals(case: Case, factors: Floats) -> None:
     attribution = case.attribution
-    if any(ensemble.values.shape[2] < 2 for ensemble in attribution.ensembles):
+    if attribution.corrected is None:
         case.warnings.append(
-            "an ensemble of one run does not show its noise, so no estimate is corrected for it"
+            "an ensemble of one run does not show its noise, so the factors are biased towards 0 "
+            "and their sizes are not judged; add members"
         )
     elif (weak := attribution.corrected.too_weak).any():
         case.warnings.append(
@@ -225,4 +231,8 @@ def _warn_of_signals(case: Case, factors: Floats) -> None:
 
 def _cse_strays(case: Case) -> bool:
     csei, cse = case.attribution.factors
-    return bool((np.abs(cse - csei) > 3 * case.attribution.corrected.errors).any())
+    if np.isnan(cse).all():
+        return False
+    fit = case.attribution.corrected or case.attribution.uncorrected
+    errors = np.sqrt([fit.variance(k).value for k in range(len(csei))])
+    return bool((np.abs(cse - csei) > 3 * errors).any())

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from climinfer.core.arrays import Floats
+from climinfer.core.arrays import Bools, Floats
 from climinfer.methods.extremes import scaling
 from climinfer.methods.extremes.correction import Corrected, correct
 from climinfer.methods.extremes.scaling import Scaling, Working
@@ -53,12 +53,39 @@ class Attribution:
         return [self.csei, scaling.combined(self.observed, self.signals, self.working, self.csei)]
 
     @cached_property
-    def corrected(self) -> Corrected:
+    def corrected(self) -> Corrected | None:
         """Not to be had from an ensemble of one, whose noise is unknown."""
         if not self.csei.converged or any(one.values.shape[2] < 2 for one in self.ensembles):
-            return Corrected(*np.full((4, len(self.contrast)), np.nan))
-        errors = [ensemble.member_errors() for ensemble in self.ensembles]
-        return correct(self.observed, self.signals, self.csei, errors, self.contrast)
+            return None
+        return correct(self.observed, self.signals, self.csei, self.ensembles, self.contrast)
+
+    @cached_property
+    def uncorrected(self) -> Corrected:
+        """CSE-I with the variance that it has if the signals are taken as exact. That can still
+        tell a factor from 0, since noise in a signal only draws the factor towards 0."""
+        return correct(self.observed, self.signals, self.csei, (), self.contrast[:, :0])
+
+    @property
+    def correctable(self) -> Bools:
+        return ~self.corrected.too_weak if self.corrected else np.zeros(len(self.contrast), bool)
+
+    @property
+    def best_factors(self) -> Floats:
+        """The corrected ones where they exist, and else those of CSE-I."""
+        corrected = self.corrected.factors if self.corrected else np.nan
+        return np.where(self.correctable, corrected, self.csei.factors)
+
+    def corrected_limits(self, level: float) -> Floats:
+        """Estimate, lower and upper limit of each corrected factor, where it exists."""
+        missing = np.full((len(self.contrast), 3), np.nan)
+        return self.corrected.with_limits(level) if self.corrected else missing
+
+    def deciding_limits(self, level: float) -> Floats:
+        """Those that give the verdicts."""
+        limits = self.corrected_limits(level)
+        if self.correctable.all():
+            return limits
+        return np.where(np.isnan(limits), self.uncorrected.with_limits(level), limits)
 
     @property
     def factors(self) -> Floats:

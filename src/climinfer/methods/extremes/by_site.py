@@ -3,45 +3,20 @@
 import numpy as np
 import xarray as xr
 
-from climinfer.core.arrays import Floats
-from climinfer.core.errors import InputError, counted, listing
-from climinfer.core.settings import period_months
+from climinfer.core.errors import counted, listing
 from climinfer.io.labelled import cell_coordinates
 from climinfer.methods.extremes import scaling, sites
 from climinfer.methods.extremes.cases import Case
-from climinfer.methods.extremes.settings import Extremes
 from climinfer.methods.shared.labels import labelled
 
 _MOST_PAIRS = 3000
 
 
-def at_sites(case: Case, factors: Floats, settings: Extremes) -> xr.Dataset:
-    """`factors` holds each signal's estimate and limits."""
+def at_sites(case: Case) -> xr.Dataset:
+    """The paper's fit, in the units in which it is made."""
     attribution, space, years = case.attribution, case.site_run.space, case.years
     observed, signals, fit = attribution.observed, attribution.signals, attribution.csei
-    span = min(10, len(years) // 2)
-    periods = [np.array(period_months(p)) // 12 for p in settings.change or ()] or [
-        years[[0, span - 1]],
-        years[[-span, -1]],
-    ]
-    if any(first < years[0] or last > years[-1] for first, last in periods):
-        raise InputError(f"`change` must lie within {years[0]} to {years[-1]}")
-    before, after = (
-        signals[:, (years >= first) & (years <= last)].mean(axis=1) for first, last in periods
-    )
-    shifts = (after - before)[..., None] * factors
-    later = np.array(
-        [
-            [sites.later_return_period(settings.return_period, s, fit.sites) for s in own]
-            for own in shifts.transpose(1, 2, 0)
-        ]
-    )
     weights = space.weights / space.weights.sum()
-    change, typical = (
-        case.sign * np.tensordot(weights, shifts, 1),
-        np.quantile(later, 0.5, axis=2, method="lower"),
-    )
-    change[:, 1:], typical[:, 1:] = np.sort(change[:, 1:]), np.sort(typical[:, 1:])
     gumbel = sites.gumbel_residuals(fit.residuals(observed, signals), fit.sites)
     misfit, coarse = sites.anderson_darling(gumbel), sites.coarseness(observed, fit.sites) > 0.5
     if (poor := misfit > sites.POOR_FIT).sum() > 1 + 0.05 * len(poor):
@@ -61,21 +36,6 @@ def at_sites(case: Case, factors: Floats, settings: Extremes) -> xr.Dataset:
     present = weights @ ~np.isnan(observed)
     results = xr.Dataset(
         {
-            "periods": labelled(
-                "", " to ".join(f"{a}-{b}" for a, b in periods), "between which the change is taken"
-            ),
-            "level_change": labelled(
-                "signal point", change, "attributable change of every return level, area mean"
-            ),
-            "later_period": labelled(
-                "signal point", typical, "later return period at the median site", "year"
-            ),
-            "site_level_change": labelled(
-                "site signal", case.sign * shifts[..., 0], "attributable change of return levels"
-            ),
-            "site_later_period": labelled(
-                "signal site", later[:, 0], "later return period", "year"
-            ),
             "location": labelled(
                 "site", case.sign * fit.sites[:, 0], "GEV location, mean over the years"
             ),
@@ -93,7 +53,7 @@ def at_sites(case: Case, factors: Floats, settings: Extremes) -> xr.Dataset:
             ),
             "mean_response": labelled(
                 "year signal",
-                case.sign * np.tensordot(weights, signals, 1) * factors[:, 0],
+                case.sign * np.tensordot(weights, signals, 1) * attribution.best_factors,
                 "scaled area-mean signal",
             ),
         },

@@ -6,12 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from climinfer.core import limits
-from climinfer.core.arrays import Bools, Floats, Ints
+from climinfer.core.arrays import Floats, Ints
 from climinfer.core.errors import InputError, concerning, counted, listing
 from climinfer.io import sphere
 from climinfer.io.run import Run, in_common_units
 from climinfer.methods.extremes import gev
 from climinfer.methods.extremes.attribution import Attribution
+from climinfer.methods.extremes.screening import (
+    LEAST_YEARS,
+    check_signals,
+    report_dropped,
+    usable_sites,
+)
 from climinfer.methods.extremes.settings import Extremes, Index, given_group
 from climinfer.methods.extremes.signals import Smoothed, spline_basis
 from climinfer.methods.shared.context import Context
@@ -21,8 +27,6 @@ from climinfer.prepare.region import cut_region
 from climinfer.prepare.selection import select
 from climinfer.prepare.settings import Selection
 
-_LEAST_YEARS = 10
-
 
 @dataclass(frozen=True)
 class Case:
@@ -30,12 +34,16 @@ class Case:
     index: str
     sign: int
     """-1 for minima."""
+    scaled: bool
+    """Whether the fit is to logarithms."""
     years: Ints
     site_run: Run
     """The observed run on the sites that are used."""
     names: list[str]
     comparable: list[bool]
-    """Whether a factor of 1 means the right size, as it does not for a signal in other units."""
+    """Whether each signal has the units of what is fitted."""
+    simulated: list[bool]
+    """Whether it is a model's response, so that a factor of 1 is the right size."""
     attribution: Attribution
     stand_ins: list[tuple[Floats, list[list[int]]]]
     """For a perfect-model test: each run's values, and its places in each ensemble."""
@@ -83,26 +91,28 @@ def _case(
     members = [
         in_common_units([first, *select(context.groups[name], source)])[1:] for source in sources
     ]
-    given = [
-        (k, one_run(context.groups[given_group(name)], s, "given"), w)
-        for k, s, w, estimated in terms
-        if not estimated
-    ]
+    scaled, simulated = index.fit == "scale", [signal.is_simulated for signal in signals.values()]
+    given = []
+    for k, selection, weight, estimated in terms:
+        if not estimated:
+            run = one_run(context.groups[given_group(name)], selection, "given")
+            given.append((k, in_common_units([first, run])[1] if simulated[k] else run, weight))
     _check_members(members)
     warnings: list[str] = []
     years = _years(observed, [*members, *([run] for _, run, _ in given)], warnings)
 
-    stand_ins = [
-        sign * _values(run, first, years, broadcast=False) for run in in_common_units(observed)
-    ]
+    def extremes_of(run: Run, broadcast: bool = True) -> Floats:
+        values = _values(run, first, years, broadcast)
+        return sign * (_logarithms(values, run) if scaled else values)
+
+    stand_ins = [extremes_of(run, broadcast=False) for run in in_common_units(observed)]
     fields = np.zeros((first.space.size, len(years), len(signals)))
     for k, run, weight in given:
-        fields[..., k] += sign * weight * _values(run, first, years)
+        values = extremes_of(run) if simulated[k] else sign * _values(run, first, years)
+        fields[..., k] += weight * values
     limits.LOADED_VALUES.check(first.space.size * len(years) * sum(map(len, members)) * 4)
-    ensembles = [
-        sign * np.stack([_values(run, first, years) for run in own], axis=2) for own in members
-    ]
-    usable = _usable(stand_ins, fields, ensembles, first, settings.max_missing, warnings)
+    ensembles = [np.stack([extremes_of(run) for run in own], axis=2) for own in members]
+    usable = usable_sites(stand_ins, fields, ensembles, first, settings.max_missing, warnings)
     basis = spline_basis(years, settings.knots)
     smoothed = [
         Smoothed.of(values[usable] if len(values) > 1 else values, basis) for values in ensembles
@@ -114,7 +124,7 @@ def _case(
     ):
         fitted &= ok
     sites = np.flatnonzero(usable)
-    _report(first, sites[~fitted], "for a GEV fit that does not converge", warnings)
+    report_dropped(first, sites[~fitted], "for a GEV fit that does not converge", warnings)
     sites = sites[fitted]
     if not len(sites):
         raise InputError("; ".join(["no site is left", *warnings]))
@@ -131,7 +141,7 @@ def _case(
         _distances(first.keep(sites), warnings) if "cse" in settings.estimators else None,
         settings.correlation,
     )
-    _check_signals(attribution, list(signals), warnings)
+    check_signals(attribution, list(signals), warnings)
     places = [
         [[m for m, run in enumerate(own) if run.name == one.name] for own in members]
         for one in observed
@@ -144,13 +154,16 @@ def _case(
         region,
         name,
         sign,
+        scaled,
         years,
         first.keep(sites),
         list(signals),
         [
-            all(run.units == first.units for j, run, _ in given if j == k)
+            simulated[k]
+            or (not scaled and all(run.units == first.units for j, run, _ in given if j == k))
             for k in range(len(signals))
         ],
+        simulated,
         attribution,
         [(y[sites], own) for y, own in zip(stand_ins, places, strict=True)],
         first.space.size - len(sites),
@@ -182,12 +195,12 @@ def _years(observed: Sequence[Run], sources: Sequence[Sequence[Run]], warnings: 
         ]
     )
     first, last = spans[:, 0].max(), spans[:, 1].min()
-    if last - first + 1 < _LEAST_YEARS:
+    if last - first + 1 < LEAST_YEARS:
         every = (
             f"{own[0].dataset} {a} to {b}"
             for own, (a, b) in zip((observed, *sources), spans, strict=True)
         )
-        raise InputError(f"the data share fewer than {_LEAST_YEARS} years: {listing(every)}")
+        raise InputError(f"the data share fewer than {LEAST_YEARS} years: {listing(every)}")
     if (first, last) != tuple(spans[0]):
         warnings.append(f"only {first} to {last} are used, which all the signals cover")
     return np.arange(first, last + 1)
@@ -203,44 +216,13 @@ def _values(run: Run, observed: Run, years: Ints, broadcast: bool = True) -> Flo
     return values[columns_like(run, observed)]
 
 
-def _usable(
-    stand_ins: list[Floats],
-    given: Floats,
-    ensembles: list[Floats],
-    run: Run,
-    max_missing: int,
-    warnings: list[str],
-) -> Bools:
-    missing = np.isnan(stand_ins).sum(axis=2).max(axis=0)
-    years = given.shape[1]
-    no_signal, constant = np.isnan(given).any(axis=(1, 2)), np.zeros(len(given), dtype=bool)
-    for values in ensembles:
-        no_signal |= np.isnan(values).all(axis=2).sum(axis=1) > max_missing
-    for values in (*stand_ins, *ensembles):
-        flat = values.reshape(len(values), -1)
-        constant |= np.fmax.reduce(flat, axis=1) == np.fmin.reduce(flat, axis=1)
-    # Cells that never have a value, such as the sea, are counted without being named.
-    usable = missing < years
-    faults = {
-        f"for lacking over {min(max_missing, years - _LEAST_YEARS)} years": (missing > max_missing)
-        | (years - missing < _LEAST_YEARS),
-        "for lacking a signal in some years": no_signal,
-        "for being constant": constant,
-    }
-    for reason, where in faults.items():
-        _report(run, np.flatnonzero(where & usable), reason, warnings)
-        usable &= ~where
-    if not usable.any():
-        raise InputError("; ".join([f"no site of {run.name} is left", *warnings]))
-    return usable
-
-
-def _report(run: Run, sites: Ints, reason: str, warnings: list[str]) -> None:
-    if len(sites):
-        warnings.append(
-            f"{counted(len(sites), 'site')} dropped {reason}: "
-            f"{listing(run.space.take(sites).names, 5)}"
+def _logarithms(values: Floats, run: Run) -> Floats:
+    if (count := int(np.sum(values <= 0))) > 0:
+        raise InputError(
+            f"`fit: scale` needs values above 0, and {run.name} has {counted(count, 'value')} at "
+            "or below it; leave those sites out with a `region` or a `mask`, or use `fit: shift`"
         )
+    return np.log(values)
 
 
 def _distances(run: Run, warnings: list[str]) -> Floats | None:
@@ -253,23 +235,3 @@ def _distances(run: Run, warnings: list[str]) -> Floats | None:
             return distances
     warnings.append("CSE is left out, since it needs sites at two or more known positions")
     return None
-
-
-def _check_signals(attribution: Attribution, names: list[str], warnings: list[str]) -> None:
-    signals = attribution.signals.reshape(-1, len(names))
-    sizes = np.linalg.norm(signals, axis=0)
-    flat = sizes <= 1e-10 * np.linalg.norm(attribution.given, axis=(0, 1))
-    if flat.any():
-        raise InputError(
-            f"the signal {listing(np.array(names)[flat])} does not change with time; drop it"
-        )
-    values, vectors = np.linalg.eigh((signals / sizes).T @ (signals / sizes))
-    involved = listing(np.array(names)[np.abs(vectors[:, 0]) > 0.1])
-    if values[0] < 1e-8:
-        raise InputError(
-            f"the signals {involved} are collinear, so their factors cannot be told apart; drop one"
-        )
-    if values[0] < 0.05:
-        warnings.append(
-            f"the signals {involved} are nearly collinear, so their factors are poorly told apart"
-        )

@@ -49,8 +49,13 @@ def least_squares(observed: Floats, signals: Floats) -> Floats:
 
 def centred(values: Floats, valid: Bools) -> Floats:
     """(site, year, term) about each site's mean over its valid years, and 0 in the others."""
-    weights = valid[:, None] / valid.sum(axis=1)[:, None, None]
-    return (values - weights @ values) * valid[..., None]
+    return about_means(values, valid) * valid[..., None]
+
+
+def about_means(values: Floats, valid: Bools) -> Floats:
+    """(site, year, term) about each site's mean over its valid years."""
+    counts = np.maximum(valid.sum(axis=1), 1)
+    return values - (valid / counts[:, None])[:, None] @ values
 
 
 def correlation_at(distances: Floats, reach: float, kind: str) -> Floats:

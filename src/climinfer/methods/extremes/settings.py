@@ -17,6 +17,7 @@ from climinfer.methods.shared.settings import Analysis, datasets_in
 from climinfer.prepare.settings import Group, Regions, Selection
 
 Tail = Literal["max", "min"]
+Fit = Literal["shift", "scale"]
 _TAILS: dict[str, Tail] = {"TXx": "max", "TNx": "max", "TXn": "min", "TNn": "min"}
 _MISSING_DAYS = 0.04
 """About the 15 days a year that the ETCCDI indices allow."""
@@ -31,12 +32,19 @@ class ExtremeSignal(Settings):
     """A series or field that is taken as it is, free of noise and in its own units."""
     minus: Selection | None = None
     """A second ensemble, or given series, to subtract: ANT is ALL minus NAT."""
+    simulated: bool = False
+    """The given signal is a model's response in these extremes, so that a factor of 1 is the right
+    size. Otherwise it is a covariate, such as a forcing or the global mean temperature."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if (self.ensemble is None) == (self.given is None):
             raise ValueError("give exactly one of `ensemble`, `given`")
         return self
+
+    @property
+    def is_simulated(self) -> bool:
+        return self.simulated or self.ensemble is not None
 
 
 Signals = Annotated[dict[str, ExtremeSignal], Field(min_length=1)]
@@ -49,6 +57,8 @@ class Index(Settings):
     """Its observations."""
     tail: Tail | None = None
     """Known for the names TXx, TNx, TXn and TNn."""
+    fit: Fit | None = None
+    """Its fit."""
     signals: Signals | None = None
     """Its signals."""
 
@@ -74,6 +84,8 @@ class Extremes(Analysis):
     """One run on a grid, at stations or in columns."""
     tail: Tail | None = None
     """Maxima or minima. By default maxima."""
+    fit: Fit = "shift"
+    """Signals add to the extremes, as suits temperature, or multiply them, as suits rain."""
     signals: Signals | None = None
     """The signals by name."""
     indices: Annotated[dict[str, Index], Field(min_length=1)] | None = None
@@ -119,6 +131,7 @@ class Extremes(Analysis):
             name: Index(
                 observed=index.observed or self.observed,
                 tail=index.tail or _TAILS.get(name) or self.tail or "max",
+                fit=index.fit or self.fit,
                 signals=index.signals or self.signals,
             )
             for name, index in (self.indices or {"": Index()}).items()

@@ -1,6 +1,7 @@
 """Signals: the smooth course of the GEV location in an ensemble."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -71,18 +72,28 @@ class Smoothed:
         residuals = (self.values - self.signal[..., None])[:, orders, np.arange(members)]
         return Smoothed.of(self.signal[..., None] + residuals, self.basis, self)
 
-    def member_errors(self) -> Floats:
-        """How each member's own weather would bend the signal, as (member, site, year).
+    @property
+    def scores(self) -> Floats:
+        """By the location, as (site, year, member); 0 where a value is missing."""
+        return self._derivatives[0]
 
-        The signal's error is, to first order, the mean of as many such curves.
+    def member_errors(self) -> Floats:
+        """How each member's own weather bends the signal, as (member, site, year).
+
+        The curves are scaled so that their cross-products sum to the signal's error covariance.
         """
-        residuals = self.values - (self.signal + self.sites[:, :1])[..., None]
-        scores, curvatures = gev.location_derivatives(residuals, self.sites)
+        scores, curvatures = self._derivatives
         present = ~np.isnan(self.values)
         information = curvatures.sum(axis=(1, 2)) / present.sum(axis=(1, 2))
         shares = np.maximum(present.mean(axis=2), 1e-9)
         pulls = np.moveaxis(scores, 2, 0) / (information[:, None] * shares)
-        return (pulls - pulls.mean(axis=0)) @ self.basis @ self.basis.T
+        pulls = (pulls - pulls.mean(axis=0)) / np.sqrt(len(pulls) * (len(pulls) - 1))
+        return pulls @ self.basis @ self.basis.T
+
+    @cached_property
+    def _derivatives(self) -> tuple[Floats, Floats]:
+        residuals = self.values - (self.signal + self.sites[:, :1])[..., None]
+        return gev.location_derivatives(residuals, self.sites)
 
 
 def block_order(years: int, block: int, random: np.random.Generator) -> Ints:

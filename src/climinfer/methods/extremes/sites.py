@@ -1,4 +1,4 @@
-"""How well the GEV fits at each site, and what the signals do to its return levels and periods."""
+"""How well the GEV fits at each site."""
 
 import numpy as np
 
@@ -28,12 +28,3 @@ def coarseness(observed: Floats, sites: Floats) -> Floats:
     steps = np.diff(np.sort(observed, axis=1), axis=1)
     tied = (steps == 0).sum(axis=1) > 0.2 * (~np.isnan(steps)).sum(axis=1)
     return tied * np.where(steps > 0, steps, np.inf).min(axis=1) / np.exp(sites[:, 1])
-
-
-def later_return_period(period: float, shift: Floats, sites: Floats) -> Floats:
-    """That of the level that had the given period before the location moved by `shift`."""
-    level = gev.from_gumbel(np.array(-np.log(-np.log1p(-1 / period))), sites[:, 2])
-    with np.errstate(divide="ignore", over="ignore"):
-        return 1 / np.abs(
-            np.expm1(-np.exp(-gev.reduced(level - shift / np.exp(sites[:, 1]), sites[:, 2])))
-        )

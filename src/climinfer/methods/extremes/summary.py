@@ -1,216 +1,100 @@
-"""The rows of summary.csv, and the findings for the report."""
+"""The rows of summary.csv."""
 
 from collections.abc import Iterator
 
 import numpy as np
 import xarray as xr
 
-from climinfer.core.errors import counted, listing
-from climinfer.io.summary import Findings, Row, Table, notes
-from climinfer.methods.shared.labels import joined, number, percent
-from climinfer.methods.shared.verdicts import Estimate
+from climinfer.io.summary import Row, notes
+from climinfer.methods.extremes.findings import findings
+from climinfer.methods.extremes.reading import KIND_NAMES, SignalResult, each_signal, scale_changes
+from climinfer.methods.shared.verdicts import NOT_SIMULATED, Estimate
 
-KIND_NAMES = {"corrected": "corrected", "csei": "CSE-I", "cse": "CSE"}
+__all__ = ["findings", "summary_rows"]
+
 _PAPER = "the paper's interval, which is too narrow"
-
-
-def _signals(results: xr.Dataset) -> Iterator[tuple[str, xr.Dataset]]:
-    for case in results.case.values.tolist():
-        for signal in results.signal.values.tolist():
-            own = results.sel(case=case, signal=signal)
-            if own.comparable.notnull():
-                yield joined(own.case_region.item(), own.case_index.item(), signal), own
-
-
-def _deciding(signal: xr.Dataset) -> tuple[Estimate, str]:
-    corrected = Estimate(*signal.scaling.sel(kind="corrected").values)
-    if corrected.known:
-        return corrected, ""
-    return Estimate(*signal.scaling.sel(kind="csei").values), "from CSE-I, uncorrected"
-
-
-def _doubt(signal: xr.Dataset, kind: str) -> str:
-    return "not reliable: far from CSE-I" if kind == "cse" and signal.cse_strays else ""
-
-
-def _spread(signal: xr.Dataset, kind: str) -> dict[str, float]:
-    estimates, lower, upper = signal.run_scaling.sel(kind=kind).dropna("run", how="all").values.T
-    if len(estimates) < 2:
-        return {}
-    statistics = {"mean": estimates.mean(), "sd": estimates.std(ddof=1), "runs": len(estimates)}
-    if kind == "corrected":
-        statistics |= {
-            "coverage": np.mean((lower <= 1) & (upper >= 1)),
-            "detected": np.mean(lower > 0),
-        }
-    return statistics
+_ATTENUATED = "from CSE-I, uncorrected"
 
 
 def summary_rows(results: xr.Dataset) -> Iterator[Row]:
     level = results.attrs["level"]
     for name in results.case.values.tolist():
-        case = results.sel(case=name)
-        for key in ("sites", "dropped_sites", "first_year", "last_year"):
-            yield Row(name, key, float(case[key]))
-        for kind in ("csei", "cse") if "failed_replicates" in case else ():
-            if case.scaling.sel(kind=kind).notnull().any():
-                yield Row(
-                    name,
-                    f"failed_replicates_{kind}",
-                    float(case.failed_replicates.sel(kind=kind)),
-                    note=f"of {results.sizes['draw']}",
-                )
-        if "reach" in case:
-            yield Row(name, "correlation_range", float(case.reach), units="km")
-    for subject, signal in _signals(results):
+        yield from _case_rows(name, results.sel(case=name), level)
+    for signal in each_signal(results):
         if results.attrs["mode"] == "perfect_model":
             for kind in KIND_NAMES:
-                yield from (
-                    Row(subject, f"{key}_{kind}", value)
-                    for key, value in _spread(signal, kind).items()
-                )
-            continue
-        comparable = bool(signal.comparable)
-        deciding, note = _deciding(signal)
-        yield from deciding.verdict_rows(subject, "", comparable, note)
-        for kind in KIND_NAMES:
-            estimate = Estimate(*signal.scaling.sel(kind=kind).values)
-            if not np.isnan(estimate.value):
-                paper = _PAPER if kind != "corrected" and estimate.known else ""
-                doubt = _doubt(signal, kind)
-                yield estimate.row(subject, f"scaling_{kind}", level, note=notes(doubt, paper))
-                if paper:
-                    yield from estimate.verdict_rows(subject, f"_{kind}", comparable, doubt)
-            elif kind == "corrected":
-                yield Row(
-                    subject,
-                    "scaling_corrected",
-                    note="the signal is too weak, or its noise unknown",
-                )
-            elif "reach" in signal and signal.reach.notnull():
-                yield Row(subject, f"scaling_{kind}", note="the fit did not converge")
-        yield Row(subject, "reliability", float(signal.reliability))
-        periods = notes(signal.periods.item(), note)
-        yield Estimate(*signal.level_change.values).row(
-            subject, "return_level_change", level, signal.case_units.item(), periods
-        )
-        was = f"was {results.attrs['return_period']:g}; median site; {periods}"
-        later, lower, upper = signal.later_period.values
-        yield Row(subject, "return_period", later, lower, upper, level, units="year", note=was)
+                for key, value in signal.over_runs(kind).items():
+                    yield Row(signal.subject, f"{key}_{kind}", value)
+        else:
+            yield from _factor_rows(signal, level)
+            yield from _change_rows(signal, level)
 
 
-def findings(results: xr.Dataset) -> Findings:
-    sentence, details, table = (
-        _perfect_model if results.attrs["mode"] == "perfect_model" else _observed
-    )(results)
-    cases = (results.sel(case=name) for name in results.case.values)
-    rows = [
-        [
-            c.case.item(),
-            c.extent.item(),
-            f"{int(c.first_year)}-{int(c.last_year)}",
-            str(int(c.sites)),
-            str(int(c.dropped_sites)),
-        ]
-        for c in cases
-    ]
-    return Findings(
-        sentence,
-        details,
-        [table, Table("Sites", ["case", "sites lie at", "years", "used", "dropped"], rows)],
-    )
+def _case_rows(name: str, case: xr.Dataset, level: float) -> Iterator[Row]:
+    for key in ("sites", "dropped_sites", "first_year", "last_year"):
+        yield Row(name, key, float(case[key]))
+    for kind in ("csei", "cse") if "failed_replicates" in case else ():
+        if case.scaling.sel(kind=kind).notnull().any():
+            failed = float(case.failed_replicates.sel(kind=kind))
+            yield Row(name, f"failed_replicates_{kind}", failed, note=f"of {case.sizes['draw']}")
+    if "reach" in case:
+        yield Row(name, "correlation_range", float(case.reach), units="km")
+    if "regional_shape" in case:
+        yield Estimate(*case.regional_shape.values).row(name, "shape", level)
+        scale = Estimate(*case.scale_change.values).row(name, "scale_change", level, "%")
+        yield scale._replace(p_value=float(case.scale_p_value), note=case.periods.item())
+        if case.factor_scatter.notnull():
+            scatter, p_value = float(case.factor_scatter), float(case.scatter_p_value)
+            yield Row(name, "factor_scatter", scatter, p_value=p_value)
 
 
-def _observed(results: xr.Dataset) -> tuple[str, list[str], Table]:
-    level, signals = percent(results.attrs["level"]), dict(_signals(results))
-    if results.sizes["case"] == 1:
-        parts = [
-            f"{name} is {_deciding(own)[0].verdict(bool(own.comparable))}, with a factor of "
-            f"{_deciding(own)[0].text()}"
-            for name, own in signals.items()
-        ]
-        sentence = (
-            f"At the {level} level over {counted(int(results.sites[0]), 'site')}, "
-            f"{'; '.join(parts)}."
-        )
+def _factor_rows(signal: SignalResult, level: float) -> Iterator[Row]:
+    subject, data, comparable = signal.subject, signal.data, bool(signal.data.comparable)
+    size_note = "" if data.simulated else NOT_SIMULATED
+    if signal.attenuated:
+        yield from signal.deciding.verdict_rows(subject, "", False, _ATTENUATED)
+        if comparable:
+            yield Row(subject, "consistent", note="not judged: the factor is biased towards 0")
+        yield signal.deciding.row(subject, "scaling_uncorrected", level, note="biased towards 0")
     else:
-        counts = []
-        for name in results.signal.values:
-            tests = [_deciding(own)[0].detected for own in signals.values() if own.signal == name]
-            counts.append(f"{name} in {sum(tests)} of {len(tests)}")
-        sentence = (
-            f"At the {level} level, the cases in which a signal is detected are: {listing(counts)}."
-        )
-    details = [
-        "Verdicts rest on the estimate corrected for noise in the signals, where there is one. "
-        "The paper's estimates are biased towards 0 by that noise, and its intervals cover the "
-        "truth less often than they claim.",
-        "A factor of 1 means that the observed response has the simulated size. That the signal "
-        "caused it also needs every important forcing to be among the signals.",
-    ]
-    if other := dict.fromkeys(own.signal.item() for own in signals.values() if not own.comparable):
-        details.append(
-            f"{listing(other)}: given in other units than the observations, so 1 has no meaning."
-        )
-    kinds = [kind for kind in KIND_NAMES if results.scaling.sel(kind=kind).notnull().any()]
-    rows = [
-        [
-            name,
-            _deciding(own)[0].verdict(bool(own.comparable)),
-            *(
-                _doubt(own, kind) or Estimate(*own.scaling.sel(kind=kind).values).text()
-                for kind in kinds
-            ),
-            Estimate(*own.level_change.values).text(own.case_units.item()),
-            "{} ({} to {})".format(*map(number, own.later_period.values)),
-        ]
-        for name, own in signals.items()
-    ]
-    period = f"{results.attrs['return_period']:g}-year"
-    columns = [
-        "signal",
-        "verdict",
-        *(KIND_NAMES[kind] for kind in kinds),
-        "change of return levels",
-        f"{period} event now every",
-    ]
-    note = (
-        f"{level} intervals in brackets. Changes are those due to the signal from "
-        f"{results.periods.values[0]}. Return periods are in years, at the median site, and their "
-        "intervals allow only for the factor's error."
-    )
-    return sentence, details, Table("Scaling factors", columns, rows, note)
+        yield from signal.deciding.verdict_rows(subject, "", comparable, size_note=size_note)
+    for kind in KIND_NAMES:
+        factor, quantity = signal.factor(kind), f"scaling_{kind}"
+        if not np.isnan(factor.value):
+            paper = _PAPER if kind != "corrected" and factor.known else ""
+            yield factor.row(subject, quantity, level, note=notes(signal.doubt(kind), paper))
+            if paper:
+                yield from factor.verdict_rows(
+                    subject, f"_{kind}", comparable, signal.doubt(kind), size_note
+                )
+        elif kind == "corrected":
+            yield Row(subject, quantity, note="the signal is too weak, or its noise unknown")
+        elif "reach" in data and data.reach.notnull():
+            yield Row(subject, quantity, note="the fit did not converge")
+    yield Row(subject, "reliability", float(data.reliability))
 
 
-def _perfect_model(results: xr.Dataset) -> tuple[str, list[str], Table]:
-    rows, leads = [], []
-    for name, signal in _signals(results):
-        spreads = {kind: own for kind in KIND_NAMES if (own := _spread(signal, kind))}
-        for kind, own in spreads.items():
-            shares = (percent(own[key]) if key in own else "" for key in ("coverage", "detected"))
-            rows.append(
-                [
-                    name,
-                    KIND_NAMES[kind],
-                    str(own["runs"]),
-                    number(own["mean"]),
-                    number(own["sd"]),
-                    *shares,
-                ]
-            )
-        leads.append(
-            f"{name} "
-            + listing(
-                f"{number(own['mean'])} ({KIND_NAMES[kind]})" for kind, own in spreads.items()
-            )
-        )
-    sentence = (
-        "With each run in turn as the observations, the true factor of 1 is on average "
-        f"estimated as: {'; '.join(leads[:2])}."
+def _change_rows(signal: SignalResult, level: float) -> Iterator[Row]:
+    data, period = signal.data, f"{signal.data.attrs['return_period']:g}"
+    note = notes(
+        data.periods.item(),
+        _ATTENUATED * signal.attenuated,
+        "not to be trusted: the scale changes too" * scale_changes(data),
     )
-    details = [
-        "The runs share their signals, so the spread and coverage here hold little of the "
-        "signals' own error."
-    ]
-    columns = ["signal", "estimator", "runs", "mean", "sd", "intervals covering 1", "detected"]
-    return sentence, details, Table("Perfect-model test", columns, rows)
+    yield Estimate(*data.level_change.values).row(
+        signal.subject,
+        "return_level_change",
+        level,
+        data.case_units.item(),
+        notes(f"of the {period}-year level" * bool(data.scaled), note),
+    )
+    # An infinite upper limit is a true one here: the event may have become impossible.
+    later = Estimate(*data.later_period.values)
+    yield Row(
+        signal.subject,
+        "return_period",
+        *later,
+        level if later.known else None,
+        units="year",
+        note=f"was {period}; median site; {note}",
+    )
