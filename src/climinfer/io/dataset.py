@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from fnmatch import fnmatchcase
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ from climinfer.core.arrays import Floats
 from climinfer.core.errors import InputError, concerning, listing, suggestion
 from climinfer.io import units
 from climinfer.io.discovery import dataset_files, without_excluded
+from climinfer.io.grids import Components, Space
 from climinfer.io.join import joined, time_axes
 from climinfer.io.netcdf.handles import is_netcdf, keeping_open
 from climinfer.io.netcdf.reader import read_netcdf
@@ -159,8 +161,9 @@ def _run(name: str, parts: list[tuple[Piece, bool]], settings: Dataset) -> Run:
             )
         axes = time_axes(pieces, settings)
         time, values = joined(pieces, axes, settings, own)
-    in_order = sorted(zip(pieces, axes, strict=True), key=lambda pair: pair[1].slots.min())
-    first = in_order[0][0]
+        in_order = sorted(zip(pieces, axes, strict=True), key=lambda pair: pair[1].slots.min())
+        first = in_order[0][0]
+        space = _with_areas(first.space, settings.areas) if settings.areas else first.space
 
     def said(kind: str) -> tuple[str, ...]:
         by_text = defaultdict(list)
@@ -173,7 +176,7 @@ def _run(name: str, parts: list[tuple[Piece, bool]], settings: Dataset) -> Run:
     return Run(
         name,
         time,
-        first.space,
+        space,
         values,
         first.model,
         first.member,
@@ -186,6 +189,22 @@ def _run(name: str, parts: list[tuple[Piece, bool]], settings: Dataset) -> Run:
         # The scenario is that of the last file.
         {key: value for piece, _ in in_order for key, value in piece.attributes.items()},
     )
+
+
+def _with_areas(space: Space, stated: dict[str, float]) -> Space:
+    """A site's own name wins over a glob, and a later glob over an earlier one."""
+    if not isinstance(space.grid, Components):
+        raise InputError("`areas` is for columns without positions, and these data have positions")
+    names, areas = space.grid.names, {}
+    for pattern, area in stated.items():
+        found = [name for name in names if name == pattern or fnmatchcase(name, pattern)]
+        if not found:
+            raise InputError(f"`areas` names '{pattern}'; {suggestion(pattern, names)}")
+        areas.update(dict.fromkeys(found, area))
+    if lacking := [name for name in names if name not in areas]:
+        raise InputError(f"`areas` has none for {listing(lacking, 5)}")
+    sizes = np.array([stated.get(name, areas[name]) for name in names])
+    return replace(space, grid=replace(space.grid, shares=tuple((sizes / sizes.sum()).tolist())))
 
 
 def _spliced(

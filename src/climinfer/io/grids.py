@@ -103,7 +103,7 @@ class Components:
     amplitudes: bool = False
     """Whether all but the first are amplitudes of patterns with zero mean."""
     shares: tuple[float, ...] = ()
-    """The share of the area that each stands for, where they are means over parts of a field."""
+    """The share of the area that each stands for, where that is known."""
 
     @property
     def size(self) -> int:
@@ -111,7 +111,7 @@ class Components:
 
     @property
     def area(self) -> Floats:
-        return np.ones(self.size)
+        return np.array(self.shares) if self.shares else np.ones(self.size)
 
     def __str__(self) -> str:
         return counted(self.size, "component")

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from climinfer.core.settings import Number, OneOrMany, Period, Positive, Settings, Whole
+from climinfer.core.settings import AboveZero, Number, OneOrMany, Period, Positive, Settings, Whole
 
 
 class Labels(Settings):
@@ -63,6 +63,9 @@ class Dataset(Settings):
     """Table columns, by name or glob; each is one component or site."""
     members: OneOrMany[str] | None = None
     """Table columns, by name or glob, that are ensemble members."""
+    areas: dict[str, AboveZero] = {}
+    """The area of each column or site of a table, by name or glob, in any one unit. By default they
+    count alike."""
     labels: Labels = Labels()
     """Which column or dimension is time, model, member, region or season."""
     select: dict[str, OneOrMany[str]] = {}

@@ -37,7 +37,7 @@ def _factors(results: xr.Dataset) -> Plot:
         str(e).upper(): results.scaling.sel(estimator=e).values for e in results.estimator.values
     }
     charts.intervals(grid[0], signals, kinds, including=(0, 1))
-    charts.reference_lines(grid[0], bool(results.comparable.any()))
+    charts.reference_lines(grid[0], bool(results.simulated.any()))
     grid[0].set_xlabel("scaling factor")
     if changes:
         observed = float(results.observed_change)

@@ -5,19 +5,20 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from climinfer.core.arrays import Floats
+from climinfer.core.arrays import Bools, Floats
 from climinfer.core.errors import InputError, counted, listing
 from climinfer.core.settings import period_months
 from climinfer.io.results import remark_attributes
 from climinfer.io.run import Run
 from climinfer.methods.fingerprint.regression import Regression, estimated_covariance, regress
+from climinfer.methods.fingerprint.separable import Separable
 from climinfer.methods.fingerprint.settings import Fingerprint
 from climinfer.methods.shared import held_out
 from climinfer.methods.shared.context import Context
 from climinfer.methods.shared.labels import labelled
 from climinfer.methods.shared.settings import MAIN
 from climinfer.prepare.diagnostic import Sampler
-from climinfer.prepare.whiten import Covariance, covariance_of
+from climinfer.prepare.whiten import Covariance, Whitener, covariance_of
 
 _MOST_TRUNCATIONS = 40
 
@@ -29,14 +30,16 @@ def analyse(runs: Sequence[Run], settings: Fingerprint, context: Context) -> xr.
         whitening.control.values,
         np.sqrt(whitening.share.values),
     )
-    names, x, noise, comparable = _signals(sampler, settings)
+    names, x, noise, comparable, simulated = _signals(sampler, settings)
     x = x * root
     sample, plain = covariance_of(whitening), held_out.folds(whitening, Covariance.sampled)
     covariance, parts = estimated_covariance(whitening, settings.covariance, settings.truncation)
     _check_signals(covariance.whitened(x), names)
     estimators, dof = list(dict.fromkeys(settings.estimators)), whitening.attrs["dof"]
 
-    def fitted(estimator: str, covariance: Covariance, parts: list[held_out.Fold]) -> Regression:
+    def fitted(
+        estimator: str, covariance: Whitener, parts: Sequence[held_out.Fold[Whitener]]
+    ) -> Regression:
         return regress(y, x, noise, estimator == "tls", covariance, parts, dof, settings.level)
 
     fits = [fitted(estimator, covariance, parts) for estimator in estimators]
@@ -65,7 +68,10 @@ def analyse(runs: Sequence[Run], settings: Fingerprint, context: Context) -> xr.
                 "estimator", [fit.p_value for fit in fits], "of the residual's consistency", "1"
             ),
             "comparable": labelled(
-                "signal", np.array(comparable, int), "1 if a factor of 1 is the right size"
+                "signal", comparable.astype(int), "1 if it has the observations' units"
+            ),
+            "simulated": labelled(
+                "signal", simulated.astype(int), "1 if a factor of 1 is the right size"
             ),
             "scan_scaling": labelled(
                 "truncation signal point",
@@ -91,8 +97,8 @@ def analyse(runs: Sequence[Run], settings: Fingerprint, context: Context) -> xr.
         references="Allen and Stott (2003); Ribes et al. (2013)",
         level=settings.level,
         covariance=settings.covariance,
-        modes=len(covariance.eofs),
-        shrinkage=covariance.shrinkage,
+        **_described(covariance),
+        noisy_signals=int(noise.any()),
         entries=len(y),
         segments=len(controls),
         dof=dof,
@@ -100,17 +106,24 @@ def analyse(runs: Sequence[Run], settings: Fingerprint, context: Context) -> xr.
     )
 
 
+def _described(covariance: Covariance | Separable) -> dict[str, float]:
+    if isinstance(covariance, Separable):
+        return _described(covariance.space) | {"time_shrinkage": covariance.time.shrinkage}
+    return {"modes": len(covariance.eofs), "shrinkage": covariance.shrinkage}
+
+
 def _signals(
     sampler: Sampler, settings: Fingerprint
-) -> tuple[list[str], Floats, Floats, list[bool]]:
-    """The names, vectors and noise covariance of what is reported, and whether 1 is its right
-    size."""
+) -> tuple[list[str], Floats, Floats, Bools, Bools]:
+    """The names, vectors and noise covariance of what is reported, whether it has the observations'
+    units, and whether 1 is its right size."""
     vectors, noise, comparable = [], [], []
     taken: dict[str, str] = {}
     for name, signal in settings.signals.items():
         selection = signal.ensemble or signal.given
         assert selection
-        members, runs = sampler.vectors([selection], name, convert=bool(signal.ensemble))
+        convert = bool(signal.ensemble) or signal.simulated
+        members, runs = sampler.vectors([selection], name, convert=convert)
         if signal.given and len(members) > 1:
             raise InputError(
                 f"the given signal {name} has {len(members)} runs; call it an `ensemble`"
@@ -121,14 +134,19 @@ def _signals(
             )
         vectors.append(members.mean(axis=0))
         noise.append(1 / len(members) if signal.ensemble else 1 / (signal.size or np.inf))
-        comparable.append(bool(signal.ensemble) or runs[0].units == sampler.observed[0].units)
-    if not settings.combinations:
-        return list(settings.signals), np.array(vectors), np.diag(noise), comparable
-    weights = np.array(
-        [[own.get(name, 0) for name in settings.signals] for own in settings.combinations.values()]
+        comparable.append(convert or runs[0].units == sampler.observed[0].units)
+    names = list(settings.signals)
+    sums = settings.combinations or {name: {name: 1} for name in names}
+    weights = np.array([[terms.get(name, 0) for name in names] for terms in sums.values()])
+    simulated = np.array([signal.is_simulated for signal in settings.signals.values()]) & comparable
+    unused = weights == 0
+    return (
+        list(sums),
+        weights @ vectors,
+        weights * noise @ weights.T,
+        (unused | comparable).all(axis=1),
+        (unused | simulated).all(axis=1),
     )
-    right = [all(np.array(comparable)[row != 0]) for row in weights]
-    return list(settings.combinations), weights @ vectors, weights * noise @ weights.T, right
 
 
 def _check_signals(white: Floats, names: list[str]) -> None:

@@ -6,15 +6,17 @@ over that of the observations; ordinary least squares takes N = 0.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import xarray as xr
 from scipy import linalg, special
 
 from climinfer.core.arrays import Floats
+from climinfer.methods.fingerprint.separable import Layout, Separable
 from climinfer.methods.shared.held_out import Fold, folds, regressed, truncated
 from climinfer.methods.shared.verdicts import Estimate, quadratic_limits
-from climinfer.prepare.whiten import Covariance, covariance_of
+from climinfer.prepare.whiten import Covariance, Whitener, covariance_of
 
 
 @dataclass(frozen=True)
@@ -30,8 +32,11 @@ class Regression:
 
 def estimated_covariance(
     whitening: xr.Dataset, kind: str, truncation: int | None
-) -> tuple[Covariance, list[Fold]]:
+) -> tuple[Covariance | Separable, Sequence[Fold[Whitener]]]:
     """The covariance of all controls, and the same kind of estimate without each fold of them."""
+    if kind == "separable":
+        estimate = partial(Separable.fitted, layout=Layout.of(whitening))
+        return estimate(whitening.control.values), folds(whitening, estimate)
     sample = covariance_of(whitening)
     if kind == "eof":
         covariance = sample.truncated(truncation)
@@ -46,8 +51,8 @@ def regress(
     x: Floats,
     noise: Floats,
     total: bool,
-    covariance: Covariance,
-    parts: Sequence[Fold],
+    covariance: Whitener,
+    parts: Sequence[Fold[Whitener]],
     dof: float,
     level: float,
 ) -> Regression:
@@ -78,14 +83,24 @@ def regress(
         _projected(products - (least + rise) * assumed, k, factors[k])
         for k, rise in enumerate(rises)
     ]
-    if len(z.T) <= len(x):
+    if min(len(y), len(z.T)) <= len(x):
         return Regression(sets, misfit, np.nan, np.nan)
-    # Cube roots of sums of squares are close to normal.
-    roots = np.cbrt(misfits / references)
+    p_value = _residual_p_value(misfits / references, dof)
+    return Regression(sets, misfit, p_value, float(references.sum() / misfits.sum()))
+
+
+def _residual_p_value(ratios: Floats, dof: float) -> float:
+    """From each held-out segment's misfit over that of the observations.
+
+    The cube roots of one model's sums of squares are close to normal, which gives Student's t.
+    Controls of several models have a longer tail, so the p-value is not allowed below the share of
+    segments that do leave as much, counting the observations as half a segment.
+    """
+    roots = np.cbrt(ratios)
     score = (1 - roots.mean()) / (roots.std(ddof=1) * np.sqrt(1 + 1 / (dof + 1)))
-    return Regression(
-        sets, misfit, float(special.stdtr(dof, -score)), float(references.sum() / misfits.sum())
-    )
+    larger = np.sum(ratios >= 1)
+    counted = (larger + 0.5) / (len(ratios) + 1) if larger else 0
+    return float(max(special.stdtr(dof, -score), counted))
 
 
 def _projected(form: Floats, k: int, value: float) -> Estimate:

@@ -27,6 +27,9 @@ class MeanSignal(Settings):
     """One run that is taken as it is, in its own units."""
     size: AboveZero | None = None
     """The number of runs whose mean a given signal is. Without it, the signal is free of noise."""
+    simulated: bool = False
+    """The given signal is a model's response, so that a factor of 1 is the right size. A `size`
+    says so too. Otherwise it is a covariate, such as a forcing."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -34,6 +37,10 @@ class MeanSignal(Settings):
         if self.ensemble and self.size:
             raise ValueError("`size` goes with `given`")
         return self
+
+    @property
+    def is_simulated(self) -> bool:
+        return self.simulated or bool(self.ensemble or self.size)
 
 
 class Fingerprint(Analysis):
@@ -52,8 +59,9 @@ class Fingerprint(Analysis):
     combinations: dict[str, dict[str, Number]] = {}
     """Forcings to report instead of the signals, each as a sum of them: with the signals ALL and
     NAT, `{ANT: {ALL: 1, NAT: -1}, NAT: {NAT: 1}}`. There must be as many as signals."""
-    covariance: Literal["ledoit-wolf", "eof"] = "ledoit-wolf"
-    """Shrinkage to a scaled identity, or the leading EOFs."""
+    covariance: Literal["ledoit-wolf", "separable", "eof"] = "ledoit-wolf"
+    """Shrinkage to a scaled identity; a product of time and space, which gives narrower intervals
+    but leans more on the controls; or the leading EOFs."""
     truncation: Positive | None = None
     """The EOFs to keep. By default all, if the controls span every entry."""
     estimators: OneOrMany[Literal["tls", "ols"]] = ["tls", "ols"]

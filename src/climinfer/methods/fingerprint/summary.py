@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from climinfer.core.errors import counted
+from climinfer.core.errors import counted, listing
 from climinfer.io.summary import Findings, Row, Table
 from climinfer.methods.shared.labels import number, percent
-from climinfer.methods.shared.verdicts import Estimate
+from climinfer.methods.shared.verdicts import NOT_SIMULATED, Estimate
 
 
 def _factor(results: xr.Dataset, signal: str, estimator: str | None = None) -> Estimate:
@@ -27,7 +27,7 @@ def summary_rows(results: xr.Dataset) -> Iterator[Row]:
         "entries",
         "segments",
         "dof",
-        "shrinkage" if attrs["covariance"] == "ledoit-wolf" else "modes",
+        "modes" if attrs["covariance"] == "eof" else "shrinkage",
     ):
         yield Row("all", key, attrs[key])
     for estimator in estimators:
@@ -45,7 +45,10 @@ def summary_rows(results: xr.Dataset) -> Iterator[Row]:
     for signal, comparable in zip(
         results.signal.values.tolist(), results.comparable.values, strict=True
     ):
-        yield from _factor(results, signal).verdict_rows(signal, comparable=bool(comparable))
+        size_note = "" if results.simulated.sel(signal=signal) else NOT_SIMULATED
+        yield from _factor(results, signal).verdict_rows(
+            signal, comparable=bool(comparable), size_note=size_note
+        )
         for estimator in estimators:
             yield _factor(results, signal, estimator).row(
                 signal, f"scaling_{estimator}", attrs["level"]
@@ -56,24 +59,34 @@ def summary_rows(results: xr.Dataset) -> Iterator[Row]:
             )
 
 
+def _attenuated(results: xr.Dataset) -> bool:
+    return bool(results.estimator[0] == "ols" and results.attrs["noisy_signals"])
+
+
+def _caveats(results: xr.Dataset) -> Iterator[str]:
+    if results.p_value[0] < 1 - results.attrs["level"]:
+        yield "The residual is larger than the controls explain, so these intervals are too narrow."
+    if _attenuated(results):
+        yield "Noise in the signals biases these factors towards 0, so their sizes are not judged."
+
+
 def findings(results: xr.Dataset) -> Findings:
     attrs, signals, estimators = (
         results.attrs,
         results.signal.values.tolist(),
         results.estimator.values.tolist(),
     )
-    verdicts = [
-        _factor(results, s).verdict(bool(results.comparable.sel(signal=s))) for s in signals
-    ]
+    judged = results.simulated.astype(bool) & (not _attenuated(results))
+    verdicts = [_factor(results, s).verdict(bool(judged.sel(signal=s))) for s in signals]
     parts = [
         f"{s} is {verdict}, with a factor of {_factor(results, s).text()}"
         for s, verdict in zip(signals, verdicts, strict=True)
     ]
-    whitening = (
-        f"Ledoit-Wolf shrinkage of {attrs['shrinkage']:.2g}"
-        if attrs["covariance"] == "ledoit-wolf"
-        else counted(attrs["modes"], "EOF")
-    )
+    whitening = {
+        "ledoit-wolf": f"Ledoit-Wolf shrinkage of {attrs['shrinkage']:.2g}",
+        "separable": "a covariance that is a product of time and space",
+        "eof": counted(attrs["modes"], "EOF"),
+    }[attrs["covariance"]]
     details = [
         f"{attrs['entries']:,} observed values are whitened by {attrs['segments']} control "
         f"segments, with {whitening}."
@@ -82,6 +95,11 @@ def findings(results: xr.Dataset) -> Findings:
         details.append(
             f"The residual is {float(results.misfit_ratio[0]):.2g} times that of a typical "
             f"control segment (p = {p_value:.2g})."
+        )
+    if covariates := [s for s in signals if not results.simulated.sel(signal=s)]:
+        details.append(
+            f"{listing(covariates)}: not a simulated response, so the factor is the change for "
+            "each unit of the signal, and 1 has no meaning."
         )
     columns = ["signal", "verdict", *(estimator.upper() for estimator in estimators)]
     rows = [
@@ -95,7 +113,9 @@ def findings(results: xr.Dataset) -> Findings:
         observed = number(float(results.observed_change), attrs["units"])
         note += f" The observed change, {results.change_span.item()}, is {observed}."
     return Findings(
-        f"At the {percent(attrs['level'])} level, {'; '.join(parts)}.",
+        " ".join(
+            [f"At the {percent(attrs['level'])} level, {'; '.join(parts)}.", *_caveats(results)]
+        ),
         details,
         [Table("Scaling factors", columns, rows, note)],
     )
