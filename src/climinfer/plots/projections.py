@@ -7,6 +7,7 @@ import xarray as xr
 from matplotlib.colors import Normalize
 
 from climinfer.io.results import recorded
+from climinfer.methods.projections.summary import model_means
 from climinfer.methods.shared.labels import joined
 from climinfer.plots import charts, maps
 from climinfer.plots.style import (
@@ -58,11 +59,11 @@ def _spread(results: xr.Dataset) -> Plot:
     figure, grid = panels(len(variables), 3, rows_height(len(shown), 0.24), sharey=True)
     for axes, name in zip(grid, variables, strict=True):
         own, label = _variable(results, name)
-        charts.spread_rows(axes, shown, list(own.change.reindex(place=shown).values))
+        charts.spread_rows(axes, shown, list(model_means(own).reindex(place=shown).values))
         axes.axvline(0, color=GREY, linewidth=0.8)
         axes.set_xlabel(f"change of\n{label}")
     caption = (
-        "Changes over all runs: median, quartiles, whiskers at 5 and 95%, and the runs beyond."
+        "The models' mean changes: median, quartiles, whiskers at 5 and 95%, and the models beyond."
     )
     return Plot("changes", caption + first_of(_MOST_ROWS, len(places), "rows"), figure)
 
@@ -113,23 +114,27 @@ def _densities(results: xr.Dataset) -> Plot:
     figure, grid = panels(min(count, _MOST_PANELS), 3, 1.7 if count > 1 else 2.6)
     for k, axes in enumerate(grid):
         case = results.isel(case=k)
-        values = case.change.dropna("run").values
+        values = model_means(case).dropna("model").values
         axes.fill_between(*charts.kernel_density(values), color=BLUE, alpha=0.35)
         axes.plot(values, np.zeros(len(values)), "|", color="black", markersize=6)
         axes.set_title(wrapped(case.case.item().replace("/", " "), 32), size=8)
         axes.set(xlabel=with_units("change", case.case_units.item()))
     figure.supylabel("density", size=9)
-    caption = "Kernel density of the runs' changes, with a tick for each run."
+    caption = "Kernel density of the models' mean changes, with a tick for each model."
     return Plot("densities", caption + first_of(_MOST_PANELS, count, "cases"), figure)
 
 
 def _annual_cycle(results: xr.Dataset) -> Plot:
-    count = results.sizes["cycle"]
+    count, unit = (
+        results.sizes["cycle"],
+        "models" if "monthly_change_of_models" in results else "runs",
+    )
+    quantiles = results.get("monthly_change_of_models", results.monthly_change)
     figure, grid = panels(min(count, _MOST_PANELS), 3, 1.9 if count > 1 else 2.8)
     for k, axes in enumerate(grid):
-        least, low, median, high, most = results.monthly_change.values[k]
+        least, low, median, high, most = quantiles.values[k]
         axes.fill_between(
-            results.month, least, most, color=BLUE, alpha=0.15, linewidth=0, label="all runs"
+            results.month, least, most, color=BLUE, alpha=0.15, linewidth=0, label=f"all {unit}"
         )
         axes.fill_between(
             results.month, low, high, color=BLUE, alpha=0.4, linewidth=0, label="middle half"

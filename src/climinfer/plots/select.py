@@ -32,6 +32,8 @@ def plots(results: xr.Dataset) -> Iterator[Plot]:
     if results.sizes["component"] > 1:
         yield _scatter(results, min(max(count, 2), 3))
     yield _bars(results, count)
+    if "added_run" in results:
+        yield _gain(results)
     yield _scree(results)
     yield _loadings(results, count)
 
@@ -153,6 +155,38 @@ def _bars(results: xr.Dataset, count: int) -> Plot:
     return Plot(
         "score-bars", caption + first_of(count, results.attrs["components"], "components"), figure
     )
+
+
+def _gain(results: xr.Dataset) -> Plot:
+    figure, (axes,) = panels(1, 1, 2.6)
+    count = int(np.sum(results.role.values != ""))
+    shown = results.sel(size=slice(count + 12))
+    further = shown.sel(size=slice(count, None))
+    if results.attrs["rule"] != "kkz":
+        axes.plot(
+            shown["size"],
+            100 * shown.range_kept_kkz,
+            "s--",
+            color=VERMILION,
+            markersize=3,
+            label="KKZ rule",
+        )
+    axes.plot(
+        further["size"],
+        100 * further.range_kept_with,
+        "o-",
+        color=BLUE,
+        markerfacecolor="white",
+        label="with further runs",
+    )
+    axes.plot(count, 100 * further.range_kept_with[0], "o", color=BLUE, label="proposed")
+    axes.plot(
+        count, 100 * results.attrs["range_kept_by_chance"], "x", color=GREY, label="random runs"
+    )
+    axes.set(xlabel="runs", ylabel="share of the range kept (%)", ylim=(0, 103))
+    axes.locator_params(axis="x", integer=True)
+    axes.legend(loc="lower right")
+    return Plot("gain", "How much of each change's range a subset keeps, on average.", figure)
 
 
 def _scree(results: xr.Dataset) -> Plot:

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import stats
 
 from climinfer import api
 from climinfer.core.errors import InputError
@@ -24,7 +25,10 @@ def test_changes_and_their_summaries():
         expected
     )
     assert rows["tas_percent", "max"] == pytest.approx(60)
-    assert "each model counted once, the mean is 3" in result.findings.sentence
+    assert rows["tas", "q75_of_models"] == pytest.approx(np.quantile([1, 2, 3, 6], 0.75))
+    assert result.findings.sentence.startswith(
+        "With each of 4 models counted once, tas changes by 3 K"
+    )
 
 
 def test_a_run_that_ends_early_is_named():
@@ -60,3 +64,91 @@ def test_what_cannot_be_estimated_is_named(tmp_path):
 def test_too_few_models_are_refused():
     with pytest.raises(InputError, match="fewer than 3 models"):
         api.uncertainty(dataset=ensemble([1, 2]), **PERIODS)
+
+
+def own_slopes(data):
+    return stats.linregress(data.year, data.mean("member").T, axis=1).slope
+
+
+def test_the_trends_interval_is_students_on_own_slopes_whatever_the_centring():
+    data = ensemble([1, 1.3, 0.8, 1.1, 1.6, 0.9], noise=0.6)
+    expected = stats.ttest_1samp(own_slopes(data), 0).confidence_interval()
+    for values in (data, data - data.mean("year")):
+        result = api.trend(dataset=values)
+        row = result.summary.loc["all", "slope"]
+        assert [row.lower, row.upper] == pytest.approx(list(expected))
+    found = result.summary.estimate.xs("own_slope", level="quantity")
+    assert found.values == pytest.approx(own_slopes(data))
+    assert f"from {10 * found.min():.3g} to {10 * found.max():.3g}" in result.findings.sentence
+    assert "families are not known" in result.findings.sentence
+
+
+def test_each_family_has_one_vote_in_the_trend(tmp_path):
+    (tmp_path / "f.csv").write_text("model,family\nm0,a\nm1,a\nm2,a\nm3,b\nm4,c\n")
+    data = ensemble([1, 1.1, 0.9, 2, 3])
+    result, slopes = api.trend(dataset=data, families=tmp_path / "f.csv"), own_slopes(data)
+    expected = stats.ttest_1samp([slopes[:3].mean(), *slopes[3:]], 0).confidence_interval()
+    row = result.summary.loc["all", "slope_of_families"]
+    assert [row.lower, row.upper] == pytest.approx(list(expected))
+    assert "not known" not in result.findings.sentence
+
+
+def test_the_column_that_has_the_models_is_taken(tmp_path):
+    (tmp_path / "f.csv").write_text(
+        'Model,Family,CMIP names\nm0,a,m0\nSecond,a,"m1,m2"\nThird,b,"m3,m4"\nOld,c,\n'
+    )
+    result = api.uncertainty(
+        dataset=ensemble([1, 2, 3, 4, 5]), families=tmp_path / "f.csv", models="lm", **PERIODS
+    )
+    assert result.summary.estimate["all", "families"] == 2
+    assert warned(result, "'Model' has 1 of the 5", "'CMIP names' has 5")
+    assert "takes related models as independent" in result.findings.sentence
+
+
+def test_members_that_differ_by_yearly_noise_alone_get_no_share():
+    data = ensemble([2.8, 3, 3.2, 2.9, 3.1], members=60, noise=1)
+    periods = PERIODS | {"reference_period": [1951, 1955]}
+    rows = api.uncertainty(dataset=data, models="lmm", **periods).summary
+    assert rows.estimate["lmm", "sd_member"] == pytest.approx(5**-0.5, rel=0.15)
+    assert rows.lower["all", "share_member"] == 0 and rows.estimate["all", "share_member"] < 0.15
+    between, weather = np.var([2.8, 3, 3.2, 2.9, 3.1], ddof=1) * 1.1875**2, 1 / 5 + 1 / 20
+    assert (
+        rows.lower["all", "share_year"]
+        < weather / (weather + between)
+        < rows.upper["all", "share_year"]
+    )
+
+
+def test_scenarios_get_their_share(tmp_path):
+    changes, datasets = np.linspace(0.8, 1.2, 9), []
+    for name, size in (("low", 1), ("middle", 2), ("high", 4)):
+        ensemble(size + changes, noise=0.05).to_netcdf(tmp_path / f"{name}.nc")
+        datasets.append(api.files(tmp_path / f"{name}.nc", scenario=name))
+    result = api.uncertainty(dataset=datasets, models="lmm", **PERIODS)
+    between = np.var([1, 2, 4])
+    row = result.summary.loc["all scenarios/tas", "share_scenario"]
+    assert row.estimate == pytest.approx(between / (between + changes.var(ddof=1)), abs=0.002)
+    assert row.lower < row.estimate < row.upper and "from scenarios" in result.findings.details[1]
+
+
+def test_the_finding_keeps_the_calibrated_interval_beside_a_bootstrap():
+    data = ensemble([1, 2, 3, 5])
+    result = api.uncertainty(
+        dataset=data, models="lmm", intervals="nested", replicates=20, **PERIODS
+    )
+    changes = (data[40:].mean("year") - data[:20].mean("year")).mean("member")
+    lower, upper = stats.ttest_1samp(changes, 0).confidence_interval()
+    assert f"({lower:.3g} to {upper:.3g})" in result.findings.sentence
+    assert warned(result, "nested intervals are too narrow")
+
+
+def test_kkz_takes_the_centre_then_the_farthest_and_says_what_more_would_add():
+    data = ensemble([0, 1, 2.4, 4, 4.9, 7.5, 9.5], 1, 0)
+    result = api.select(dataset=data, rule="kkz", runs=3, **PERIODS)
+    rows = result.summary.estimate
+    assert [name[:2] for name in result.data.added_run.values[:5]] == ["m3", "m6", "m0", "m5", "m2"]
+    assert rows.xs("selected", level="quantity").sum() == 3 and rows["all", "range_kept"] == 1
+    two = api.select(dataset=data, rule="kkz", runs=2, bar="m6", **PERIODS).summary.estimate
+    assert two["all", "range_kept"] == pytest.approx(4 / 9.5)
+    assert two["m5/m0", "range_kept_with"] == pytest.approx(7.5 / 9.5)
+    assert "gain" in result.figures()

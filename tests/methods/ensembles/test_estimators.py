@@ -5,9 +5,9 @@ from statsmodels.regression.mixed_linear_model import MixedLM, MixedLMParams
 from climinfer.core.errors import InputError
 from climinfer.methods.projections import matrix
 from climinfer.methods.select import sampling
+from climinfer.methods.shared.ensemble_settings import Families
+from climinfer.methods.shared.families import read_families
 from climinfer.methods.trend.mixed import fit_lines
-from climinfer.methods.uncertainty.families import read_families
-from climinfer.methods.uncertainty.settings import Families
 
 
 @pytest.mark.filterwarnings("ignore")
@@ -70,7 +70,7 @@ def test_one_run_is_chosen_from_each_cluster():
 
 def families(tmp_path, text, encoding="utf-8"):
     (tmp_path / "f.csv").write_text(text, encoding=encoding)
-    return read_families(Families(file=str(tmp_path / "f.csv")))
+    return read_families(Families(file=str(tmp_path / "f.csv")), [], [])
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
+from climinfer.core.arrays import Floats
 from climinfer.core.errors import InputError, listing, suggestion
 from climinfer.io.labelled import on_space, space_coordinates
 from climinfer.io.results import remark_attributes
@@ -58,8 +59,9 @@ def analyse(runs: Sequence[Run], settings: Projections, context: Context) -> xr.
 
 
 def _annual_cycle(runs: Sequence[Run], settings: Projections) -> xr.Dataset:
-    """Quantiles over the runs of each calendar month's change, where the data have months."""
-    cycles: dict[Case, list[list[float]]] = defaultdict(list)
+    """Quantiles over the runs and over the models of each calendar month's change, where the data
+    have months."""
+    cycles: dict[Case, dict[str, list[Floats]]] = defaultdict(lambda: defaultdict(list))
     for run in runs:
         if run.time.unit == "day" or run.time.frequency == "monthly":
             run = aggregate_time(run, [Time(over="month")])
@@ -73,14 +75,24 @@ def _annual_cycle(runs: Sequence[Run], settings: Projections) -> xr.Dataset:
                 ]
                 if all(part is not None for own in parts for part in own):
                     before, after = (np.mean(np.array(own), axis=1) for own in parts)
-                    cycles[case].append(after - before)
+                    cycles[case][run.model or run.dataset].append(after - before)
     if not cycles:
         return xr.Dataset()
     quantiles = [0, 0.25, 0.5, 0.75, 1]
     several = len({case.scenario for case in cycles}) > 1
-    values = [np.quantile(own, quantiles, axis=0) for own in cycles.values()]
+    by_run = [
+        np.quantile(np.vstack([*models.values()]), quantiles, axis=0) for models in cycles.values()
+    ]
+    by_model = [
+        np.quantile([np.mean(members, axis=0) for members in models.values()], quantiles, axis=0)
+        for models in cycles.values()
+    ]
+    dims = "cycle quantile month"
     return xr.Dataset(
-        {"monthly_change": labelled("cycle quantile month", values, "change by calendar month")},
+        {
+            "monthly_change": labelled(dims, by_run, "change by calendar month"),
+            "monthly_change_of_models": labelled(dims, by_model, "the same of the models' means"),
+        },
         coords={
             "cycle": [(case if several else case._replace(scenario="")).name for case in cycles],
             "cycle_units": ("cycle", [case.units for case in cycles]),

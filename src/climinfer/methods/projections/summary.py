@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import xarray as xr
 
-from climinfer.core.errors import counted
+from climinfer.core.arrays import Floats
 from climinfer.io.summary import Cell, Findings, Row, Table
 from climinfer.methods.shared.labels import number, percent
 
@@ -13,17 +13,28 @@ _QUANTILES = {"min": 0, "q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q
 _PARTS = ("scenario", "region", "season", "variable")
 
 
-def _statistics(case: xr.Dataset) -> dict[str, float]:
-    valid = case.change.notnull().values
-    values, models = case.change.values[valid], case.model.values[valid]
-    model_means = [values[models == model].mean() for model in np.unique(models)]
-    return {
-        "runs": len(values),
-        "models": len(model_means),
-        "mean": values.mean(),
-        "mean_of_models": float(np.mean(model_means)),
-        "sd": values.std(ddof=1) if len(values) > 1 else np.nan,
-    } | dict(zip(_QUANTILES, np.quantile(values, list(_QUANTILES.values())), strict=True))
+def model_means(results: xr.Dataset) -> xr.DataArray:
+    """The changes with one value for each model: the mean of its runs."""
+    return results.change.groupby("model").mean()
+
+
+def _described(values: Floats) -> dict[str, float]:
+    quantiles = np.quantile(values, list(_QUANTILES.values()))
+    sd = values.std(ddof=1) if len(values) > 1 else np.nan
+    return {"mean": values.mean(), "sd": sd} | dict(zip(_QUANTILES, quantiles, strict=True))
+
+
+def _statistics(results: xr.Dataset) -> list[dict[str, float]]:
+    """Of each case."""
+    statistics = []
+    for by_run, by_model in zip(results.change.values, model_means(results).values, strict=True):
+        runs, models = by_run[~np.isnan(by_run)], by_model[~np.isnan(by_model)]
+        statistics.append(
+            {"runs": len(runs), "models": len(models)}
+            | _described(runs)
+            | {f"{key}_of_models": value for key, value in _described(models).items()}
+        )
+    return statistics
 
 
 def _cases(results: xr.Dataset) -> list[xr.Dataset]:
@@ -36,9 +47,9 @@ def _doubt(case: xr.Dataset) -> str:
 
 
 def summary_rows(results: xr.Dataset) -> Iterator[Row]:
-    for case in _cases(results):
+    for case, statistics in zip(_cases(results), _statistics(results), strict=True):
         name, units = case.case.item(), case.case_units.item()
-        for quantity, value in _statistics(case).items():
+        for quantity, value in statistics.items():
             yield Row(name, quantity, value, units="" if quantity in ("runs", "models") else units)
         if "filled" in case and case.filled.notnull().any():
             note = _doubt(case)
@@ -66,37 +77,49 @@ def tidy_rows(results: xr.Dataset) -> Iterator[Sequence[Cell]]:
 TABLES = {"changes.csv": tidy_rows}
 
 
+def _answer(case: xr.Dataset, statistics: dict[str, float]) -> str:
+    text = {key: number(value) for key, value in statistics.items()}
+    runs, models = int(statistics["runs"]), int(statistics["models"])
+    mean = number(statistics["mean_of_models"], case.case_units.item())
+    if models == 1:
+        answer = f"In the one model, {case.case.item()} changes by {mean}."
+    else:
+        answer = (
+            f"With each of {models} models counted once, {case.case.item()} changes by {mean} on "
+            f"average; the middle half give {text['q25_of_models']} to {text['q75_of_models']}, "
+            f"and all {text['min_of_models']} to {text['max_of_models']}."
+        )
+    if runs > models:
+        answer += f" The {runs} single runs give {text['min']} to {text['max']}."
+    return answer
+
+
 def findings(results: xr.Dataset) -> Findings:
     cases = _cases(results)
-    statistics = [_statistics(case) for case in cases]
-    first, units = statistics[0], cases[0].case_units.item()
-    sentence = (
-        f"In {counted(int(first['runs']), 'run')} of {counted(int(first['models']), 'model')}, "
-        f"{cases[0].case.item()} changes by {number(first['mean'], units)} on average, and by "
-        f"{number(first['min'])} to {number(first['max'])} in single runs."
-    )
-    if abs(first["mean_of_models"] - first["mean"]) > 0.05 * first["sd"]:
-        sentence += (
-            f" With each model counted once, the mean is {number(first['mean_of_models'], units)}."
-        )
+    statistics = _statistics(results)
+    sentence = _answer(cases[0], statistics[0])
     if len(cases) > 1:
-        agree = sum(own["q05"] * own["q95"] > 0 for own in statistics)
+        agree = sum(case["q05_of_models"] * case["q95_of_models"] > 0 for case in statistics)
         sentence += (
-            f" In {agree} of all {len(cases)} cases, the central 90% of runs agree on the sign."
+            f" In {agree} of all {len(cases)} cases, the central 90% of models agree on the sign."
         )
-    shown = ("mean", "mean_of_models", "sd", "min", "q25", "median", "q75", "max")
+    shown = ("mean", "sd", "min", "q25", "median", "q75", "max")
     tables = [
         Table(
-            "Changes",
-            ["case", "units", "runs", "models", *(key.replace("_", " ") for key in shown)],
+            f"Changes by {unit}",
+            ["case", "units", f"{unit}s", *shown],
             [
-                [case.case.item(), case.case_units.item(), str(own["runs"]), str(own["models"])]
-                + [number(own[key]) for key in shown]
-                for case, own in zip(cases, statistics, strict=True)
+                [case.case.item(), case.case_units.item(), str(values[f"{unit}s"])]
+                + [number(values[key + suffix]) for key in shown]
+                for case, values in zip(cases, statistics, strict=True)
             ],
-            "Every run counts once, except in the mean of models. The spread describes this "
-            "ensemble and is no confidence interval. changes.csv lists each run.",
+            f"{vote} The spread describes this ensemble and is no confidence interval.",
         )
+        for unit, suffix, vote in (
+            ("model", "_of_models", "Each model counts once, with the mean of its runs."),
+            ("run", "", "Each run counts once, so large ensembles dominate."),
+        )
+        if unit == "model" or any(values["runs"] > values["models"] for values in statistics)
     ]
     if "filled" in results:
         tables.append(

@@ -46,9 +46,22 @@ def analyse(runs: Sequence[Run], settings: Select, context: Context) -> xr.Datas
     pinned, barred = _named(results, settings.pin, "pin"), _named(results, settings.bar, "bar")
     if (pinned & barred).any() or barred.all():
         raise InputError("`bar` names a pinned run, or every run")
-    roles = sampling.choose(scores[:, :count], clusters, pinned, barred)
-    if unrepresented := np.setdiff1d(clusters, clusters[list(roles)]).tolist():
-        warnings.append(f"every run of cluster {listing(unrepresented)} is barred, so it has none")
+    pins = np.flatnonzero(pinned).tolist()
+    kkz = sampling.farthest_first(scores, pins, barred)
+    if settings.rule == "kkz":
+        if settings.runs and not len(pins) <= settings.runs <= len(kkz):
+            raise InputError(
+                f"`runs` is {settings.runs}, but {len(pins)} are pinned and {len(kkz)} may be "
+                "chosen"
+            )
+        roles = dict.fromkeys(kkz[: settings.runs or wanted], "farthest")
+        roles |= dict.fromkeys(pins, "pinned") or {kkz[0]: "central"}
+    else:
+        roles = sampling.choose(scores[:, :count], clusters, pinned, barred)
+        if unrepresented := np.setdiff1d(clusters, clusters[list(roles)]).tolist():
+            warnings.append(
+                f"every run of cluster {listing(unrepresented)} is barred, so it has none"
+            )
     chosen, random = np.array(list(roles)), context.random()
     by_chance = [
         sampling.range_kept(values, random.choice(len(values), len(chosen), replace=False)).mean()
@@ -71,12 +84,31 @@ def analyse(runs: Sequence[Run], settings: Select, context: Context) -> xr.Datas
             "component", sampling.range_kept(scores, chosen), "the same of scores", "1"
         ),
     )
+    results.update(_gains(results, sampling.farthest_first(scores, list(roles), barred), kkz))
     return results.assign_coords(component=np.arange(len(shares)) + 1).assign_attrs(
         remark_attributes(cases.runs, warnings),
         title="Selection of runs",
         references="Mendlik (2016)",
         components=count,
+        rule=settings.rule,
         range_kept_by_chance=float(np.mean(by_chance)),
+    )
+
+
+def _gains(results: xr.Dataset, order: list[int], kkz: list[int]) -> xr.Dataset:
+    """What subsets of each size keep: the proposed runs and the farthest from them, and KKZ's."""
+    values, sizes = results.change.values.T, np.arange(len(order)) + 1
+
+    def kept(runs: list[int]) -> list[float]:
+        return [sampling.range_kept(values, np.array(runs[:size])).mean() for size in sizes]
+
+    return xr.Dataset(
+        {
+            "added_run": labelled("size", results.run.values[order], "the run that is added"),
+            "range_kept_with": labelled("size", kept(order), "share of the range kept", "1"),
+            "range_kept_kkz": labelled("size", kept(kkz), "the same by the KKZ rule alone", "1"),
+        },
+        coords={"size": sizes},
     )
 
 

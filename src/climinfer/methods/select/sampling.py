@@ -1,5 +1,6 @@
 """Principal components, clusters, and one run from each."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -51,6 +52,22 @@ def choose(scores: Floats, clusters: Ints, pinned: Bools, barred: Bools) -> dict
     for cluster in np.setdiff1d(clusters[~barred], clusters[list(roles)]):
         roles[int(np.where((clusters == cluster) & ~barred, distance, -1).argmax())] = "extreme"
     return roles
+
+
+def farthest_first(scores: Floats, start: Sequence[int], barred: Bools) -> list[int]:
+    """Every run that may be chosen, in the order of Katsavounidis, Kuo and Zhang (1994).
+
+    After those of `start`, or else the run nearest the centre, each is the one whose distance to
+    the nearest run before it is greatest. scores: (run, component), about their mean.
+    """
+    order = list(start) or [int(np.where(barred, np.inf, np.linalg.norm(scores, axis=1)).argmin())]
+    nearest, open_runs = np.full(len(scores), np.inf), ~barred
+    for k in range(int(open_runs.sum())):
+        if k == len(order):
+            order.append(int(np.where(open_runs, nearest, -1).argmax()))
+        nearest = np.minimum(nearest, np.linalg.norm(scores - scores[order[k]], axis=1))
+        open_runs[order[k]] = False
+    return order
 
 
 def range_kept(values: Floats, chosen: Ints) -> Floats:

@@ -8,6 +8,21 @@ import xarray as xr
 from climinfer.core.errors import counted, listing
 from climinfer.io.summary import Findings, Row, Table
 
+_FURTHER = 8
+
+
+def _by_kkz(results: xr.Dataset) -> float:
+    """The share of the range that as many runs keep by the KKZ rule."""
+    return float(results.range_kept_kkz.sel(size=np.sum(results.role.values != "")))
+
+
+def _further(results: xr.Dataset) -> list[tuple[int, str, float]]:
+    """The next runs to add: the subset's size with each, its name, and the share then kept."""
+    chosen = int(np.sum(results.role.values != ""))
+    rest = results.isel(size=slice(chosen, chosen + _FURTHER))
+    columns = (rest[key].values.tolist() for key in ("size", "added_run", "range_kept_with"))
+    return list(zip(*columns, strict=True))
+
 
 def summary_rows(results: xr.Dataset) -> Iterator[Row]:
     count, clusters = results.attrs["components"], int(results.cluster.max())
@@ -20,6 +35,10 @@ def summary_rows(results: xr.Dataset) -> Iterator[Row]:
         yield Row("all", f"merge_height_{k}", height)
     yield Row("all", "range_kept", float(results.range_kept.mean()))
     yield Row("all", "range_kept_by_chance", results.attrs["range_kept_by_chance"])
+    if "added_run" in results:
+        yield Row("all", "range_kept_kkz", _by_kkz(results))
+        for size, run, share in _further(results):
+            yield Row(run, "range_kept_with", share, note=f"as run number {size}")
     for k, share in enumerate(results.score_range_kept.values[:count], 1):
         yield Row("all", f"range_kept_pc{k}", share)
     for case, share in zip(results.case.values, results.range_kept.values, strict=True):
@@ -55,4 +74,13 @@ def findings(results: xr.Dataset) -> Findings:
         labels = [str(run[key].item()) for key in ("cluster", "run", "role")]
         rows.append([*labels, str(len(peers)), listing(dict.fromkeys(peers), 12)])
     columns = ["cluster", "proposed run", "role", "runs", "models in the cluster"]
-    return Findings(sentence, details, [Table("Proposed subset", columns, rows)])
+    tables = [Table("Proposed subset", columns, rows)]
+    if "added_run" in results:
+        if _by_kkz(results) > results.range_kept.mean() + 0.05:
+            sentence += f" As many runs chosen by the KKZ rule keep {_by_kkz(results):.0%}."
+        if further := [[str(size), run, f"{share:.0%}"] for size, run, share in _further(results)]:
+            note = "Each is the run farthest from all those before it."
+            tables.append(
+                Table("What further runs add", ["runs", "add", "range kept"], further, note)
+            )
+    return Findings(sentence, details, tables)

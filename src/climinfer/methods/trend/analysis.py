@@ -1,4 +1,4 @@
-"""The mixed-model trend of each case."""
+"""The trend of each case, by the mixed model and by the models' own lines."""
 
 from collections.abc import Sequence
 
@@ -9,8 +9,10 @@ from climinfer.core.errors import concerning, listing
 from climinfer.io.run import Run
 from climinfer.methods.shared.context import Context
 from climinfer.methods.shared.ensemble import Entry, ensemble_cases
+from climinfer.methods.shared.families import families_of
 from climinfer.methods.shared.labels import labelled
 from climinfer.methods.trend.mixed import fit_lines
+from climinfer.methods.trend.own_lines import mean_of_families, own_line
 from climinfer.methods.trend.settings import Trend
 
 
@@ -27,10 +29,15 @@ def analyse(runs: Sequence[Run], settings: Trend, context: Context) -> xr.Datase
     cases.keep_with_models(3)
     first = min(int(run.time.years[0]) for run in cases.runs)
     origin = first if settings.origin is None else settings.origin
+    every = [entry for entries in cases.entries.values() for entry in entries]
+    remarks: list[str] = []
+    families, known = families_of(every, settings.families, remarks)
+    # Where nothing is known of families, the finding says so.
+    cases.warnings += remarks if known or settings.families else []
     parts = []
     for case, entries in cases.entries.items():
         with concerning(case.name):
-            part, doubts = _one_case(entries, origin, settings)
+            part, doubts = _one_case(entries, families, origin, settings)
         parts.append(part)
         cases.warnings += [f"{case.name}: {doubt}" for doubt in doubts]
     return cases.stacked(parts).assign_attrs(
@@ -38,11 +45,14 @@ def analyse(runs: Sequence[Run], settings: Trend, context: Context) -> xr.Datase
         references="Mendlik (2016)",
         origin=origin,
         fit=settings.fit,
+        families_known=int(known),
         level=settings.level,
     )
 
 
-def _one_case(entries: list[Entry], origin: int, settings: Trend) -> tuple[xr.Dataset, list[str]]:
+def _one_case(
+    entries: list[Entry], families: dict[str, str], origin: int, settings: Trend
+) -> tuple[xr.Dataset, list[str]]:
     models = list(dict.fromkeys(entry.model for entry in entries))
     sizes = [len(entry.values) for entry in entries]
     years = np.concatenate([entry.years for entry in entries if entry.years is not None])
@@ -75,7 +85,10 @@ def _one_case(entries: list[Entry], origin: int, settings: Trend) -> tuple[xr.Da
                 "term", lines.coefficients, "mean intercept, and slope per year"
             ),
             "standard_error": labelled("term", lines.errors, "its standard error"),
-            "limits": labelled("term end", lines.intervals(settings.level), "its interval"),
+            "mixed_limits": labelled(
+                "term end", lines.intervals(settings.level), "the mixed model's interval"
+            ),
+            "partial_runs": labelled("", len(partial), "runs that cover fewer years than the rest"),
             "spread": labelled("term", lines.spreads[:2], "its standard deviation among models"),
             "sd_year": labelled("", lines.spreads[2], "standard deviation about a model's line"),
             "criterion": labelled("", lines.criterion, "minus twice the log-likelihood"),
@@ -92,4 +105,23 @@ def _one_case(entries: list[Entry], origin: int, settings: Trend) -> tuple[xr.Da
             "year": distinct,
         },
     )
-    return results, doubts
+    return results.assign(_own_lines(entries, models, families, origin, settings.level)), doubts
+
+
+def _own_lines(
+    entries: list[Entry], models: list[str], families: dict[str, str], origin: int, level: float
+) -> dict[str, xr.Variable]:
+    lines = []
+    for model in models:
+        runs = [entry for entry in entries if entry.model == model]
+        times = [(run.years - origin).astype(float) for run in runs if run.years is not None]
+        lines.append(own_line(times, [run.values for run in runs]))
+    names, family = np.unique([families[model] for model in models], return_inverse=True)
+    votes = family if len(names) > 1 else np.arange(len(models))
+    means = np.array([mean_of_families(term, votes, level) for term in np.transpose(lines)])
+    return {
+        "own_line": labelled("model term", lines, "each model's least-squares line"),
+        "families": labelled("", len(names), "families of models"),
+        "family_mean": labelled("term", means[:, 0], "mean of the families' lines"),
+        "limits": labelled("term end", means[:, 1:], "its interval"),
+    }

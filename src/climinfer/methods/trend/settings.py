@@ -3,7 +3,7 @@
 from typing import Literal
 
 from climinfer.core.settings import Probability, Whole
-from climinfer.methods.shared.ensemble_settings import Ensemble
+from climinfer.methods.shared.ensemble_settings import Ensemble, Families
 
 
 class Trend(Ensemble):
@@ -11,9 +11,12 @@ class Trend(Ensemble):
 
     method: Literal["trend"]
     """The method."""
+    families: Families | None = None
+    """The models' families, each of which gets one vote in the interval. By default their
+    institutes."""
     origin: Whole | None = None
-    """The year of the intercept, at which it is taken to be independent of the slope. By default
-    the first year."""
+    """The year of the intercept, at which the mixed model takes it to be independent of the slope.
+    By default the first year."""
     fit: Literal["reml", "ml"] = "reml"
     """Restricted or plain maximum likelihood."""
     level: Probability = 0.95

@@ -1,70 +1,111 @@
 """The rows of summary.csv, and the findings for the report."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import xarray as xr
 
-from climinfer.io.summary import Findings, Row, Table
+from climinfer.core.arrays import Floats
+from climinfer.io.summary import Findings, Row, Table, notes
 from climinfer.methods.shared.ensemble import subject
+from climinfer.methods.shared.families import UNKNOWN_FAMILIES
 from climinfer.methods.shared.labels import number, percent
 from climinfer.methods.shared.verdicts import Estimate
 
 
 def summary_rows(results: xr.Dataset) -> Iterator[Row]:
+    level = results.attrs["level"]
     for name in results.case.values.tolist():
-        case, whole = (
-            results.sel(case=name).dropna("model", subset=["model_line"]),
-            subject(results, name),
-        )
-        units, note = (
-            case.case_units.item(),
-            "" if case.converged else "not reliable: not converged",
-        )
-        per_term = {"intercept": units, "slope": f"{units or 1} year-1"}
-        for term, own_units in per_term.items():
-            own = case.sel(term=term)
-            lower, upper = own.limits.values
-            level = results.attrs["level"]
-            yield Row(
-                whole, term, float(own.coefficient), lower, upper, level, units=own_units, note=note
+        case = results.sel(case=name).dropna("model", subset=["model_line"])
+        whole, units = subject(results, name), case.case_units.item()
+        doubt = "" if case.converged else "not reliable: not converged"
+        for term, per_step in {"intercept": units, "slope": f"{units or 1} year-1"}.items():
+            line, row = case.sel(term=term), partial(Row, units=per_step, note=doubt)
+            mixed, (lower, upper) = float(line.coefficient), line.limits.values
+            borrowed = notes(doubt, f"the interval is that of {term}_of_families")
+            yield row(whole, term, mixed, lower, upper, level, note=borrowed)
+            yield row(
+                whole, f"{term}_of_families", float(line.family_mean), lower, upper, level, note=""
             )
-            yield Row(whole, f"se_{term}", float(own.standard_error), units=own_units, note=note)
-            at_zero = "" if own.spread else "at the bound 0"
-            yield Row(whole, f"sd_{term}", float(own.spread), units=own_units, note=note or at_zero)
-            for model, value in zip(own.model.values, own.model_line.values, strict=True):
-                yield Row(subject(results, name, model), term, value, units=own_units, note=note)
-        yield Row(whole, "sd_year", float(case.sd_year), units=units, note=note)
+            lower, upper = line.mixed_limits.values
+            yield row(whole, f"{term}_mixed", mixed, lower, upper, level)
+            yield row(whole, f"se_{term}", float(line.standard_error))
+            at_zero = "" if line.spread else "at the bound 0"
+            yield row(whole, f"sd_{term}", float(line.spread), note=doubt or at_zero)
+            for model, predicted, fitted in zip(
+                line.model.values, line.model_line.values, line.own_line.values, strict=True
+            ):
+                yield row(subject(results, name, model), term, predicted)
+                yield row(subject(results, name, model), f"own_{term}", fitted, note="")
+        yield Row(whole, "sd_year", float(case.sd_year), units=units, note=doubt)
         if results.attrs["fit"] == "reml":
-            yield Row(whole, "reml_criterion", float(case.criterion), note=note)
+            yield Row(whole, "reml_criterion", float(case.criterion), note=doubt)
         else:
-            yield Row(whole, "loglik", -float(case.criterion) / 2, note=note)
+            yield Row(whole, "loglik", -float(case.criterion) / 2, note=doubt)
         yield Row(whole, "models", case.sizes["model"])
+        yield Row(whole, "families", float(case.families))
+
+
+def per_decade(case: xr.Dataset) -> Estimate:
+    slope = case.sel(term="slope")
+    return Estimate(float(slope.family_mean), *slope.limits.values).times(10)
 
 
 def findings(results: xr.Dataset) -> Findings:
-    rows = []
-    for name in results.case.values.tolist():
-        slope = results.sel(case=name, term="slope")
-        models = 10 * slope.model_line.dropna("model").values
-        lower, upper = 10 * slope.limits.values
-        rows.append(
-            [
-                name,
-                Estimate(10 * float(slope.coefficient), lower, upper).text(slope.case_units.item()),
-                number(10 * float(slope.spread)),
-                f"{number(models.min())} to {number(models.max())}",
-                number(float(slope.sd_year)),
-                str(len(models)),
-            ]
-        )
-    level = percent(results.attrs["level"])
+    cases, level = (
+        [results.sel(case=name) for name in results.case],
+        percent(results.attrs["level"]),
+    )
+    first = cases[0]
     sentence = (
-        f"Over {int(results.year[0])} to {int(results.year[-1])}, {rows[0][0]} changes per decade "
-        f"by {rows[0][1]} at the {level} level; the {rows[0][5]} models' own trends run from "
-        f"{rows[0][3]}."
+        f"Over {int(results.year[0])} to {int(results.year[-1])}, {first.case.item()} changes per "
+        f"decade by {per_decade(first).text(first.case_units.item())} at the {level} level; the "
+        f"{len(_own_trends(first))} models' own trends run from {_span(_own_trends(first))}."
     )
-    columns = ["case", "trend per decade", "sd of models", "models' trends", "yearly sd", "models"]
-    note = (
-        f"Intervals are at {level}, and take the models as independent and each trend as straight."
+    rows = [
+        [
+            case.case.item(),
+            per_decade(case).text(case.case_units.item()),
+            number(10 * float(case.coefficient.sel(term="slope"))),
+            _span(_own_trends(case)),
+            number(float(case.sd_year)),
+            str(len(_own_trends(case))),
+            number(float(case.families)),
+        ]
+        for case in cases
+    ]
+    columns = [
+        "case",
+        "trend per decade",
+        "by the mixed model",
+        "models' trends",
+        "yearly sd",
+        "models",
+        "families",
+    ]
+    details = [
+        "The trend is the mean of the models' own, with one vote for each family. These differ by "
+        "weather as well as by model."
+    ]
+    return Findings(
+        " ".join([sentence, *_caveats(first)]),
+        details,
+        [Table("Trends", columns, rows, f"Intervals are at {level}.")],
     )
-    return Findings(sentence, [], [Table("Trends", columns, rows, note)])
+
+
+def _own_trends(case: xr.Dataset) -> Floats:
+    return 10 * case.own_line.sel(term="slope").dropna("model").values
+
+
+def _span(values: Floats) -> str:
+    return f"{number(values.min())} to {number(values.max())}"
+
+
+def _caveats(case: xr.Dataset) -> Iterator[str]:
+    if not case.attrs["families_known"]:
+        yield UNKNOWN_FAMILIES
+    elif case.families == 1:
+        yield "All models are of one family, so the interval holds only for that family."
+    if case.partial_runs:
+        yield "Some runs cover fewer years, which biases the trend unless it is straight."

@@ -4,20 +4,23 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from climinfer.core.errors import InputError, concerning, listing, suggestion
 from climinfer.io.run import Run
 from climinfer.methods.shared.context import Context
 from climinfer.methods.shared.ensemble import Entry, ensemble_cases, period_means
+from climinfer.methods.shared.families import families_of
 from climinfer.methods.shared.labels import labelled, stacked
 from climinfer.methods.uncertainty import intervals
 from climinfer.methods.uncertainty.diagnostics import diagnose
-from climinfer.methods.uncertainty.families import families_of
 from climinfer.methods.uncertainty.fit import QUANTITIES, Fit, Problem
 from climinfer.methods.uncertainty.prediction import predictive_density, predictive_quantiles
 from climinfer.methods.uncertainty.sample import Sample
+from climinfer.methods.uncertainty.scenarios import Spread, across_scenarios
 from climinfer.methods.uncertainty.settings import Uncertainty
+from climinfer.methods.uncertainty.shares import SOURCES, MeanSquares, shares
 from climinfer.prepare.detrend import loess
 
 _SPAN = 0.75
@@ -35,23 +38,31 @@ def analyse(runs: Sequence[Run], settings: Uncertainty, context: Context) -> xr.
             f"`highlight` names '{settings.highlight}'; {suggestion(settings.highlight, names)}"
         )
     every = [entry for entries in cases.entries.values() for entry in entries]
-    families = families_of(every, settings.families, cases.warnings)
-    parts, doubts = [], defaultdict(list)
-    for name, entries in zip(names, cases.entries.values(), strict=True):
+    families, families_known = families_of(every, settings.families, cases.warnings)
+    parts, spreads, doubts = [], {}, defaultdict(list)
+    for case, entries in cases.entries.items():
+        name = case.name
         entries = sorted(entries, key=lambda entry: (families[entry.model], entry.model))
         with concerning(name):
-            part = _one_case(entries, families, settings, context, name)
+            part, spreads[case] = _one_case(entries, families, settings, context, name)
         parts.append(part)
         for doubt in _doubts(part, settings):
             doubts[doubt].append(name)
     cases.warnings += [f"{listing(where)}: {doubt}" for doubt, where in doubts.items()]
-    return cases.stacked(parts).assign_attrs(
-        title="Sources of uncertainty",
-        references="Mendlik (2016)",
-        level=settings.level,
-        replicates=settings.replicates,
-        highlight=settings.highlight or names[0],
-        periods=" to ".join("-".join(period) for period in settings.periods("")),
+    joint = across_scenarios(spreads, settings.level, context, cases.warnings)
+    return (
+        cases.stacked(parts)
+        .assign(joint)
+        .assign_attrs(
+            families_known=int(families_known),
+            finding_interval="calibrated",
+            title="Sources of uncertainty",
+            references="Mendlik (2016)",
+            level=settings.level,
+            replicates=settings.replicates,
+            highlight=settings.highlight or names[0],
+            periods=" to ".join("-".join(period) for period in settings.periods("")),
+        )
     )
 
 
@@ -61,7 +72,7 @@ def _one_case(
     settings: Uncertainty,
     context: Context,
     name: str,
-) -> xr.Dataset:
+) -> tuple[xr.Dataset, Spread]:
     series = _series(entries, settings)
     models = [entry.model for entry in entries]
     labels = {
@@ -87,12 +98,25 @@ def _one_case(
         for model in dict.fromkeys(settings.models)
     ]
     results = stacked(fits, "statistical_model", dict.fromkeys(settings.models))
-    return xr.merge(
+    reference = (series.series - series.curve).sel(year=slice(*map(int, settings.reference_period)))
+    squares = MeanSquares.of(sample, reference.values)
+    results["variance_share"] = labelled(
+        "source limit",
+        shares(squares, settings.level, context.random(name, "shares")),
+        "share of the variance of a run's change",
+        "1",
+    )
+    results.coords.update({"source": list(SOURCES), "limit": ["estimate", "lower", "upper"]})
+    changes = pd.Series(
+        sample.model_means, [[families[m] for m in labels["model"]], labels["model"]]
+    )
+    results = xr.merge(
         [results, series, diagnose(sample, labels)], compat="override", join="exact"
     ).assign(
         run_model=labelled("run", models, "model of each run"),
         run_family=labelled("run", [families[model] for model in models], "family of each run"),
     )
+    return results, Spread(squares, changes)
 
 
 def _series(entries: list[Entry], settings: Uncertainty) -> xr.Dataset:
@@ -139,7 +163,7 @@ def _one_fit(
     ]
     limits, failures = zip(*found, strict=True)
     changes, density = predictive_density(intervals.restricted_fit(fit))
-    shares = np.array([0.5, (1 - level) / 2, (1 + level) / 2])
+    chances = np.array([0.5, (1 - level) / 2, (1 + level) / 2])
     # `lm` is fitted by the restricted likelihood, whose value compares with no other.
     log_likelihood = np.nan if fit.problem.restricted else fit.log_likelihood
     return xr.Dataset(
@@ -152,12 +176,17 @@ def _one_fit(
                 "quantity", fit.per_quantity(fit.at_bound).astype(float), "1 at a bound"
             ),
             "limits": labelled("interval quantity end", limits, "confidence interval"),
+            "finding_limits": labelled(
+                "end",
+                intervals.calibrated_change(intervals.normal_fit(fit), level),
+                "the change's calibrated interval",
+            ),
             "failed_replicates": labelled("interval", failures, "bootstrap refits that failed"),
             "loglik": labelled("", log_likelihood, "log-likelihood"),
             "parameters": labelled("", fit.problem.free.sum(), "free parameters"),
             "converged": labelled("", int(fit.converged), "1 if the fit converged"),
             "prediction": labelled(
-                "point", predictive_quantiles(changes, density, shares), "change of a new run"
+                "point", predictive_quantiles(changes, density, chances), "change of a new run"
             ),
             "predicted_change": labelled("node", changes, "change of a new run"),
             "predicted_density": labelled("node", density, "its probability density"),
@@ -197,9 +226,9 @@ def _doubts(case: xr.Dataset, settings: Uncertainty) -> list[str]:
             doubts.append(f"`{quantity}` is estimated at {bound} in {names}")
     if names := models((case.failed_replicates > 0.02 * settings.replicates).any("interval")):
         doubts.append(f"over 2% of the bootstrap refits of {names} failed and are left out")
-    if settings.intervals[0] != "calibrated":
+    if kinds := [kind for kind in settings.intervals if kind != "calibrated"]:
         doubts.append(
-            f"{settings.intervals[0]} intervals can be too narrow with as few families as "
-            "ensembles have; `intervals: calibrated` allows for that"
+            f"{listing(kinds)} intervals are too narrow with as few families as ensembles have; "
+            "the finding gives the calibrated one"
         )
     return doubts

@@ -1,5 +1,6 @@
 """Intervals for every quantity of a fit, as (quantity, end)."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from functools import partial
 
@@ -62,12 +63,14 @@ def wald(fit: Fit, level: float) -> Floats:
     return fit.quantities[:, None] + np.outer(half, [-1, 1])
 
 
-def profile(fit: Fit, level: float, skip_change: bool = False) -> Floats:
+def profile(fit: Fit, level: float, wanted: Collection[int] | None = None) -> Floats:
     """Missing where the fits along the way do not converge."""
     estimates, errors = fit.quantities, standard_errors(fit)
     errors = np.where(errors > 0, errors, 2 * fit.standard_error)
     critical, limits = special.ndtri((1 + level) / 2), np.full((len(estimates), 2), np.nan)
-    for quantity in np.flatnonzero(~np.isnan(estimates))[int(skip_change) :].tolist():
+    for quantity in range(len(estimates)) if wanted is None else wanted:
+        if np.isnan(estimates[quantity]):
+            continue
         ends = {CHANGE: (-np.inf, np.inf), TILT: (-MOST_SKEWNESS, MOST_SKEWNESS)}.get(
             quantity, (0, np.inf)
         )
@@ -111,15 +114,25 @@ def restricted_fit(fit: Fit) -> Fit:
     return replace(fit.problem, restricted=True).fit(fit.theta)
 
 
+def normal_fit(fit: Fit) -> Fit:
+    """The restricted fit without skew. Its mean and variances are sound whatever the skewness,
+    while a skewness estimated from few models pulls them about."""
+    name = "lmm-het" if fit.problem.name == "skew" else fit.problem.name
+    start = np.where(np.arange(len(fit.theta)) == TILT, 0, fit.theta)
+    return replace(fit.problem, name=name, restricted=True).fit(start)
+
+
 def calibrated(fit: Fit, level: float) -> Floats:
     """Profiles of the restricted likelihood, and Student's t for the change.
 
     Its degrees of freedom are one fewer than the independent groups: families, or else models.
     """
-    fit = restricted_fit(fit)
-    limits = profile(fit, level, skip_change=True)
-    limits[CHANGE] = calibrated_change(fit, level)
-    return limits if fit.converged else np.full(limits.shape, np.nan)
+    normal = normal_fit(fit)
+    limits = profile(normal, level, range(1, len(fit.quantities)))
+    limits[CHANGE] = calibrated_change(normal, level)
+    if fit.problem.free[TILT] and (skewed := restricted_fit(fit)).converged:
+        limits[TILT] = profile(skewed, level, [TILT])[TILT]
+    return limits if normal.converged else np.full(limits.shape, np.nan)
 
 
 def calibrated_change(restricted: Fit, level: float) -> Floats:

@@ -1,39 +1,19 @@
 """The keys of an `uncertainty` analysis."""
 
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
 from climinfer.core.settings import (
-    FileName,
     OneOrMany,
     Period,
     Probability,
-    Settings,
     Whole,
-    short_form,
 )
-from climinfer.methods.shared.ensemble_settings import Periods
+from climinfer.methods.shared.ensemble_settings import Families, Periods
 
 Model = Literal["lm", "lmm", "lmm-family", "lmm-het", "skew"]
 Interval = Literal["calibrated", "wald", "profile", "bootstrap", "nested"]
-
-
-class Families(Settings):
-    """A table that puts models into families. Bare text is the `file`."""
-
-    model_config = short_form({"type": "string"})
-
-    file: FileName
-    """The table."""
-    model: str = "model"
-    """Its column of models. A cell may list several, with commas between them."""
-    family: str = "family"
-    """Its column of families."""
-
-    @classmethod
-    def expand(cls, value: Any) -> Any:
-        return {"file": value} if isinstance(value, str) else value
 
 
 class Uncertainty(Periods):

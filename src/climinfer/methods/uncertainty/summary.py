@@ -7,11 +7,19 @@ import xarray as xr
 
 from climinfer.core.errors import listing
 from climinfer.io.summary import Findings, Row, Table, notes
-from climinfer.methods.shared.ensemble import subject
-from climinfer.methods.shared.labels import number, percent
+from climinfer.methods.shared.ensemble import Case, subject
+from climinfer.methods.shared.families import UNKNOWN_FAMILIES
+from climinfer.methods.shared.labels import joined, number, percent
 from climinfer.methods.shared.verdicts import Estimate
 
 _SPREADS = ("sd_year", "sd_member", "sd_model", "sd_family")
+_SOURCES = {
+    "scenario": "scenarios",
+    "family": "families",
+    "model": "models",
+    "member": "members",
+    "year": "yearly weather",
+}
 _LEVELS_OF = {"lm": ("sd_model",), "lmm": _SPREADS[:3]}
 
 
@@ -58,6 +66,11 @@ def summary_rows(results: xr.Dataset) -> Iterator[Row]:
             units=units,
             note=doubt,
         )
+        if results.attrs["finding_interval"] not in kinds:
+            change = float(fit.estimate.sel(quantity="change"))
+            yield Estimate(change, *fit.finding_limits.values).row(
+                name, "change_calibrated", level, units, doubt
+            )
         median, lower, upper = fit.prediction.values
         yield Row(
             name,
@@ -82,6 +95,35 @@ def summary_rows(results: xr.Dataset) -> Iterator[Row]:
                 plural,
                 int(results[f"{level_name}_effect"].sel(case=case).count()),
             )
+        for source, share in _shares(results.variance_share.sel(case=case)).items():
+            yield share.row(subject(results, case), f"share_{source}", level)
+    for group in results.group.values.tolist() if "group" in results.dims else ():
+        for source, share in _shares(results.joint_share.sel(group=group)).items():
+            yield share.row(group, f"share_{source}", level)
+
+
+def _shares(table: xr.DataArray) -> dict[str, Estimate]:
+    """Those of a (source, limit) table that the design can show."""
+    pairs = zip(table[table.dims[0]].values.tolist(), table.values, strict=True)
+    return {source: Estimate(*share) for source, share in pairs if not np.isnan(share[0])}
+
+
+def _shares_text(table: xr.DataArray) -> str:
+    return listing(
+        f"{share.value:.0%} from {_SOURCES[source]}"
+        + f" ({100 * share.lower:.0f} to {share.upper:.0%})" * share.known
+        for source, share in _shares(table).items()
+    )
+
+
+def _caveats(case: xr.Dataset, fit: xr.Dataset) -> Iterator[str]:
+    related = case.family_effect.count() < case.model_effect.count()
+    if not fit.converged:
+        yield "This is not reliable: the fit did not converge."
+    if not case.attrs["families_known"]:
+        yield UNKNOWN_FAMILIES
+    elif related and fit.statistical_model.item() in _LEVELS_OF:
+        yield "This takes related models as independent, so the interval is too narrow."
 
 
 def findings(results: xr.Dataset) -> Findings:
@@ -89,34 +131,25 @@ def findings(results: xr.Dataset) -> Findings:
     case = results.sel(case=results.attrs["highlight"])
     fit = case.isel(statistical_model=0)
     units, change = case.case_units.item(), fit.sel(quantity="change")
-    lower, upper = change.limits.values[0]
+    lower, upper = fit.finding_limits.values
     sentence = (
         f"The expected change of {case.case.item()} from {results.attrs['periods']} is "
         f"{Estimate(float(change.estimate), lower, upper).text(units)} at the {level} level, and "
         f"one more run would give {number(fit.prediction.values[1])} to "
         f"{number(fit.prediction.values[2])}."
     )
-    if not fit.converged:
-        sentence += " This is not reliable: the fit did not converge."
-    variances = fit.estimate.sel(quantity=list(_SPREADS)).values ** 2 / [
-        results.sizes["scenario_year"],
-        1,
-        1,
-        1,
-    ]
-    sources = ("the years sampled", "members", "models", "families")
-    shares = [
-        f"{variance / np.nansum(variances):.0%} from {source}"
-        for source, variance in zip(sources, variances, strict=True)
-        if not np.isnan(variance)
-    ]
+    sentence = " ".join([sentence, *_caveats(case, fit)])
     strongest = case.model_cook.dropna("model")
     details = [
-        f"Under {fit.statistical_model.item()}, the variance of a run's change comes "
-        f"{listing(shares[::-1])}.",
+        f"The variance of a run's change comes {_shares_text(case.variance_share)}. Yearly weather "
+        "is that of both periods, and the members' share is what they differ by beyond it.",
         "The interval is for the mean of the population that these models stand for. An error that "
         "they all share is not in it.",
     ]
+    group = joined("all scenarios", *(case[f"case_{key}"].item() for key in Case._fields[1:4]))
+    if "group" in results.dims and group in results.group:
+        joint = _shares_text(results.joint_share.sel(group=group))
+        details.insert(1, f"Over all scenarios, it comes {joint}.")
     if strongest.size:
         details.append(
             f"The model with most influence on the change is {strongest.idxmax().item()}: leaving "
