@@ -10,17 +10,15 @@ from climinfer.core.errors import InputError
 from climinfer.io.results import remark_attributes
 from climinfer.io.run import Run, in_common_units
 from climinfer.methods.amplitude import record
-from climinfer.methods.amplitude.factor import FIRST, SECOND
 from climinfer.methods.amplitude.memory import memory, shortest_white_block
 from climinfer.methods.amplitude.models import (
     INDICES,
     OUTCOMES,
-    PROPER,
-    STRUCTURES,
     Fits,
     fit_model,
 )
 from climinfer.methods.amplitude.moments import Indicators, internal_variance, member_residuals
+from climinfer.methods.amplitude.recommendation import recommended
 from climinfer.methods.amplitude.settings import CONTROL, UNBLOCKED, Amplitude
 from climinfer.methods.shared.context import Context
 from climinfer.methods.shared.labels import labelled, stacked
@@ -59,6 +57,8 @@ def analyse(runs: Sequence[Run], settings: Amplitude, context: Context) -> xr.Da
         internal = np.c_[internal, np.full(len(samples), internal_variance(total)[0] / len(total))]
     noise = np.tile(observed.noise[steps], (len(samples), 1))
     data = Indicators.of(np.array([[one, *others] for one in samples]), internal, noise, dof)
+    if observed.calibration and observed.from_proxy is not None:
+        data = observed.calibration.with_its_error(data, observed.from_proxy[steps])
     fits = {name: fit_model(name, data, settings.level) for name in settings.fitted_models()}
 
     results = stacked(map(_labelled, fits.values()), "model", fits).assign_coords(
@@ -82,16 +82,15 @@ def analyse(runs: Sequence[Run], settings: Amplitude, context: Context) -> xr.Da
     block = int(np.prod([step.block or 1 for step in settings.prepare.time or []]))
     unblocked = select(context.groups[UNBLOCKED], settings.control or settings.simulation)
     results.update(memory(unblocked, bool(controls), block))
-    model, reason = _recommended(fits)
+    model, reason = recommended(fits)
     warnings += _doubts(results, settings, block, observed)
-    if observed.calibration:
-        results.attrs |= dict(
-            zip(
-                ("calibration_slope", "calibration_correlation", "calibration_steps"),
-                observed.calibration,
-                strict=True,
-            )
-        )
+    if line := observed.calibration:
+        results.attrs |= {
+            "calibration_slope": line.slope,
+            "calibration_correlation": line.correlation,
+            "calibration_steps": line.steps,
+            "calibration_slope_error": np.sqrt(line.slope_error.value),
+        }
     return results.assign_attrs(
         remark_attributes([*simulated, *observed.runs, *controls], warnings),
         title="Amplitude of a simulated response",
@@ -170,51 +169,6 @@ def _labelled(fits: Fits) -> xr.Dataset:
     return results
 
 
-def _recommended(fits: dict[str, Fits]) -> tuple[str, str]:
-    """In the order of section 3.3, for the ensemble mean."""
-
-    def usable(name: str) -> bool:
-        return name in fits and bool(fits[name].acceptable[0])
-
-    def significant(name: str, factor: int) -> bool:
-        values, errors = fits[name].parameters, fits[name].errors
-        assert values is not None and errors is not None
-        return bool(abs(values[0, factor, 1]) > 1.96 * errors[0, factor, 1])
-
-    if usable("fa22") and significant("fa22", SECOND):
-        return (
-            "fa22",
-            "other forcings leave a significant mark on the observations, so simpler models do "
-            "not hold",
-        )
-    if usable("fa21-over"):
-        larger = [
-            name
-            for name, own in STRUCTURES.items()
-            if own.indicators == 3 and own.dof and usable(name)
-        ]
-        if larger and significant("fa21-over", FIRST):
-            best = min(larger, key=lambda name: fits[name].indices["g"][0] - 2 * fits[name].dof)
-            return (
-                best,
-                "the response is significant, and of the acceptable models with three "
-                "indicators it has the least AIC",
-            )
-        return "fa21-over", "one factor with known variances fits acceptably"
-    if "fa21" in fits and fits["fa21"].outcome[0] == PROPER:
-        tried = (
-            "the models with known observational noise do not hold"
-            if "fa21-over" in fits
-            else "it needs no knowledge of the observations' noise"
-        )
-        return "fa21", tried
-    return (
-        "calibrated",
-        "it needs no side condition, and none of the thesis's recommended models was fitted "
-        "with a proper solution",
-    )
-
-
 def _doubts(
     results: xr.Dataset, settings: Amplitude, block: int, observed: record.Record
 ) -> list[str]:
@@ -225,11 +179,10 @@ def _doubts(
             "regression have, the amplitude is too high by the same factor"
         )
     else:
-        _, correlation, count = observed.calibration
-        error = np.sqrt((1 / correlation**2 - 1) / (count - 2))
+        error = np.sqrt(observed.calibration.slope_error.value)
         doubts.append(
-            f"the calibration's slope has a standard error of {error:.0%}, which the confidence "
-            "sets do not hold"
+            f"the calibration's slope has a standard error of {error:.0%}, which only the "
+            "calibrated set holds; the thesis's are too narrow"
         )
     if "internal_acf" in results and (
         (white := shortest_white_block(results)) is None or white > block

@@ -7,8 +7,9 @@ from scipy import special
 
 from climinfer.core.arrays import Bools, Floats, Ints
 from climinfer.methods.amplitude import factor
+from climinfer.methods.amplitude.calibrated import calibrated_sets
 from climinfer.methods.amplitude.factor import FIRST, SECOND, SPECIFIC
-from climinfer.methods.amplitude.moments import Indicators, autocorrelation, weighted_covariance
+from climinfer.methods.amplitude.moments import Indicators
 from climinfer.methods.shared.verdicts import quadratic_limits
 
 OUTCOMES = (
@@ -98,7 +99,8 @@ class Fits:
 
 def fit_model(name: str, data: Indicators, level: float) -> Fits:
     if name == "calibrated":
-        return _calibrated(data, level)
+        amplitude, inverse = calibrated_sets(data, level)
+        return Fits(np.where(np.isnan(amplitude[:, 0]), NO_RESPONSE, PROPER), amplitude, inverse)
     size = STRUCTURES[name].indicators
     return fit_covariances(
         name, data.covariance[:, :size, :size], data.known[:, :size], data.count, level
@@ -232,32 +234,3 @@ def _start(structure: Structure, sample: Floats, known: Floats) -> tuple[Floats,
         own = structure.free[SPECIFIC]
         start[:, SPECIFIC, own] += rest.diagonal(0, 1, 2)[:, own]
     return start, outcome
-
-
-def _calibrated(data: Indicators, level: float) -> Fits:
-    """The amplitudes a for which `var(x) - internal - a cov(x, z)` is not significantly off zero.
-
-    The variance of that difference is taken under each a, so the set needs no side condition. It
-    allows for the error of the internal variance, for the weights, and for AR(1) memory.
-    """
-    weights, internal = data.weights, data.known[:, 0]
-    sample = weighted_covariance(data.series[:, :2], weights)
-    xx, xz = sample[:, 0].T
-    sample[:, 1, 1] = np.maximum(data.covariance[:, 1, 1], xz**2 / xx)
-    count = weights.sum(axis=1) ** 2 / np.vecdot(weights, weights) - 1
-    x, z = (
-        own - np.average(own, 1, weights, keepdims=True) for own in data.series.swapaxes(0, 1)[:2]
-    )
-    leftover = np.sqrt(weights) * (z - (xz / xx)[:, None] * x)
-    memory = (autocorrelation(x, 1) * (autocorrelation(leftover, 1) + 2 / data.count)).clip(0, 0.9)
-    # Under each a, the difference varies like var(x) var(x - a z) + internal^2.
-    covariance = sample * (xx * (1 + memory) / (1 - memory) / count)[:, None, None]
-    covariance[:, 0, 0] += internal**2 * (1 / count + 2 / data.known_dof)
-    pair, critical = np.c_[xx - internal, xz], special.stdtrit(count, (1 + level) / 2)
-    sets = [
-        fieller(pair, covariance, critical),
-        fieller(pair[:, ::-1], covariance[:, ::-1, ::-1], critical),
-    ]
-    for own in sets:
-        own[xx <= internal, 0] = np.nan
-    return Fits(np.where(xx > internal, PROPER, NO_RESPONSE), sets[0], sets[1])

@@ -6,6 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from climinfer.core.arrays import Floats
+from climinfer.methods.shared.variance import Variance
+
+NO_ERROR = Variance(0.0, np.inf)
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,8 @@ class Indicators:
     """Equation 2.4.12, as (sample, step)."""
     known_dof: float = np.inf
     """Of the simulation's internal variance."""
+    calibration_error: Variance = NO_ERROR
+    """The relative error that a proxy's calibration gives to its covariance with the simulation."""
 
     @classmethod
     def of(
@@ -83,3 +88,19 @@ def autocorrelation(series: Floats, lag: int) -> Floats:
     return np.vecdot(centred[..., lag:], centred[..., :-lag]) / np.maximum(
         np.vecdot(centred, centred), 1e-300
     )
+
+
+def long_run_products(first: Floats, others: Floats) -> Floats:
+    """The products of (..., series, step) `others`, with each lag weighted by `first`'s
+    autocorrelation. All are about their means.
+
+    Over a series' own sum of squares this is Bartlett's `1 + 2 sum_k r1(k) r2(k) n / (n - k)`, the
+    factor by which memory raises the variance of a covariance. The lags run to n / 4 (Pyper and
+    Peterman 1998).
+    """
+    count, products = first.shape[-1], others @ others.mT
+    for lag in range(1, count // 4 + 1):
+        lagged = others[..., lag:] @ others[..., :-lag].mT
+        weight = autocorrelation(first, lag) * count / (count - lag)
+        products += np.asarray(weight)[..., None, None] * (lagged + lagged.mT)
+    return products

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from climinfer.core.arrays import Floats, Ints
-from climinfer.core.errors import InputError, counted, listing
+from climinfer.core.arrays import Bools, Floats, Ints
+from climinfer.core.errors import InputError, concerning, counted, listing
 from climinfer.core.settings import period_months
 from climinfer.io.run import Run, in_common_units
+from climinfer.methods.amplitude.proxy import ProxyLine
 from climinfer.methods.amplitude.settings import Amplitude
 from climinfer.prepare.alignment import one_run
 from climinfer.prepare.diagnostic import at_dates
@@ -25,8 +26,9 @@ class Record:
     values: Floats
     noise: Floats
     runs: list[Run]
-    calibration: tuple[float, float, int] | None = None
-    """The slope of the raw proxy on temperature, their correlation, and the steps behind them."""
+    calibration: ProxyLine | None = None
+    from_proxy: Bools | None = None
+    """The steps that the instrumental record lacks."""
 
 
 def ensemble(runs: Sequence[Run], selection: Selection, key: str) -> list[Run]:
@@ -101,7 +103,7 @@ def observed_record(runs: Sequence[Run], settings: Amplitude, like: Run) -> Reco
 
 
 def _calibrated(proxy: Run, instrument: Run, error: float, like: Run) -> Record:
-    """The proxy is regressed on temperature and rescaled, so that it is temperature plus noise."""
+    """The instrumental record, continued by the proxy on its scale."""
     raw, measured = series(proxy, like), series(instrument, like)
     overlap = np.c_[series(proxy, instrument), series(instrument, instrument)]
     overlap = overlap[~np.isnan(overlap).any(axis=1)]
@@ -110,23 +112,13 @@ def _calibrated(proxy: Run, instrument: Run, error: float, like: Run) -> Record:
             f"{proxy.name} and {instrument.name} share {counted(len(overlap), 'step')} within "
             f"`period`; calibration needs {LEAST_STEPS}"
         )
-    (proxy_variance, covariance), (_, variance) = np.cov(overlap.T)
-    if variance <= error:
-        raise InputError(
-            f"`instrumental_noise` is not below the variance of {instrument.name}, {variance:.3g}"
-        )
-    correlation = covariance / np.sqrt(proxy_variance * variance) if proxy_variance else 0.0
-    if abs(correlation) < 2 / np.sqrt(len(overlap)):
-        raise InputError(
-            f"{proxy.name} cannot be calibrated: its correlation with {instrument.name} is only "
-            f"{correlation:.2f}"
-        )
-    slope = covariance / (variance - error)
-    values = overlap[:, 1].mean() + (raw - overlap[:, 0].mean()) / slope
-    noise, known = max(proxy_variance / slope**2 - (variance - error), 0), ~np.isnan(measured)
+    with concerning(f"{proxy.name} against {instrument.name}"):
+        line = ProxyLine.fitted(overlap[:, 0], overlap[:, 1], error)
+    from_proxy = np.isnan(measured)
     return Record(
-        np.where(known, measured, values),
-        np.where(known, error, noise),
+        np.where(from_proxy, line.temperature(raw), measured),
+        np.where(from_proxy, line.noise, error),
         [proxy, instrument],
-        (slope, correlation, len(overlap)),
+        line,
+        from_proxy,
     )

@@ -12,6 +12,11 @@ from climinfer.methods.amplitude.models import INDICES, OUTCOMES, PROPER
 from climinfer.methods.shared.labels import joined, number, percent
 from climinfer.methods.shared.verdicts import Estimate
 
+_CHOSEN = (
+    "often too narrow for a weak forcing beside another, and for real data the thesis's own "
+    "conclusion prefers fa21"
+)
+
 
 def _kind(model: str) -> str:
     return "Wald" if model.startswith("me") else "Fieller"
@@ -31,7 +36,9 @@ def summary_rows(results: xr.Dataset) -> Iterator[Row]:
         attrs["internal_variance"],
         units=attrs["units"] and f"{attrs['units']}2",
     )
-    yield Row("all", "recommended_model", note=f"{attrs['recommended']}: {attrs['reason']}")
+    doubt = f"its set is {_CHOSEN}" * (attrs["recommended"] not in ("fa21", "calibrated"))
+    choice = f"{attrs['recommended']}: {attrs['reason']}"
+    yield Row("all", "recommended_model", note=notes(choice, doubt))
     if "internal_acf" in results:
         yield Row("all", "shortest_white_block", shortest_white_block(results))
     yield from (
@@ -81,17 +88,30 @@ def meaning(amplitude: Estimate) -> str:
         )
     if amplitude.bounded and amplitude.lower > 0:
         return f"the simulated response is too {'large' if amplitude.lower > 1 else 'small'}"
+    if amplitude.opposite:
+        return "the simulated response has the opposite sign to the observed one"
     if amplitude.covers(0):
         return "the simulated response is not of the right size, and may be absent"
     return "the simulated response is not of the right size"
 
 
+def _recommendation(mean: xr.Dataset) -> str:
+    def amplitude(model: str) -> str:
+        return Estimate(*mean.amplitude.sel(model=model).values).text()
+
+    model = mean.attrs["recommended"]
+    text = f"The thesis's rules choose {model}, since {mean.attrs['reason']}."
+    text += f" It gives {amplitude(model)}."
+    if model != "fa21":
+        text += f" That is {_CHOSEN}"
+        proper = "fa21" in mean.model and not _fault(mean.sel(model="fa21"))
+        text += f", which gives {amplitude('fa21')}." if proper else "."
+    return text
+
+
 def findings(results: xr.Dataset) -> Findings:
     attrs, mean = results.attrs, results.isel(sample=0)
-    chosen, calibrated = (
-        Estimate(*mean.amplitude.sel(model=name).values)
-        for name in (attrs["recommended"], "calibrated")
-    )
+    calibrated = Estimate(*mean.amplitude.sel(model="calibrated").values)
     size = f"the amplitude is {calibrated.text()}"
     if np.isnan(calibrated.value):
         size = "the simulation shows too little response to give an estimate"
@@ -100,19 +120,17 @@ def findings(results: xr.Dataset) -> Findings:
     elif np.isnan(calibrated.value):
         size += f", but the limits are {number(calibrated.lower)} to {number(calibrated.upper)}"
     sentence = f"At the {percent(attrs['level'])} level, {meaning(calibrated)}: {size}."
+    if calibrated.bounded and calibrated.lower > 1 and "calibration_slope" not in attrs:
+        sentence += " A reconstruction that has lost variance would give the same."
     details = [
         "The amplitude is the simulated response over the observed one. The finding rests on the "
-        "calibrated set, which allows for autocorrelation and for the error of the internal "
-        "variance.",
+        "calibrated set, which allows for autocorrelation and for the errors of the internal "
+        "variance and of a proxy's calibration.",
         f"The correlation statistic U_R is {number(float(mean.u_r))}; above 1.65 it is "
         "significant at 5%.",
     ]
     if attrs["recommended"] != "calibrated":
-        details.insert(
-            0,
-            f"Of the thesis's models, {attrs['recommended']} is recommended, since "
-            f"{attrs['reason']}. It gives {chosen.text()}: {meaning(chosen)}.",
-        )
+        details.append(_recommendation(mean))
     rows = []
     for sample in results["sample"].values.tolist():
         for model in [attrs["recommended"]] if sample else results.model.values.tolist():
