@@ -44,6 +44,12 @@ def daily_depth(units: str) -> float | None:
     return _factor(units, "mm day-1")
 
 
+def is_rain(units: str) -> bool:
+    """Whether they are those of a depth of water, or of its rate. Metres are more often a
+    height."""
+    return bool(re.match(r"(mm|in|inch|inches)\b|kg ?/? ?m\W*2", units))
+
+
 def contradiction(units: str, lowest: float, highest: float, anomaly: bool) -> str | None:
     """Say why values in this range cannot be in these units."""
     seen = f"the units say {units}, but values run from {lowest:.4g} to {highest:.4g}"

@@ -16,12 +16,15 @@ from climinfer.plots.style import (
     GREY,
     VERMILION,
     Plot,
+    label_rows,
     panels,
+    rows_height,
     shared_legend,
     with_units,
 )
 
-_LINES = ("-", "--", "-.", ":", (0, (6, 1)), (0, (1, 3)))
+_LINES = ("-", "--", "-.", ":", (0, (6, 1)), (0, (1, 3)), (0, (3, 1, 1, 1, 1, 1)))
+_COLOURS = (*COLOURS, GREY)
 _REGIONS = {0.99: "#deebf7", 0.9: "#9ecae1", 0.8: "#4292c6", 0.5: "#08519c"}
 
 
@@ -35,6 +38,8 @@ def plots(results: xr.Dataset) -> Iterator[Plot]:
     if several.sizes["diagnostic"]:
         yield _consistency(several)
     yield _stability(results)
+    if "choice_shift" in results:
+        yield _choices(results)
     if "correlation" in results and results.correlation.notnull().any():
         yield _correlation(results.dropna("pair", subset=["correlation"]))
 
@@ -55,16 +60,22 @@ def _marginals(results: xr.Dataset) -> Plot:
             axes.plot(
                 own.node_value,
                 own.marginal[j],
-                color=COLOURS[j],
+                color=_COLOURS[j],
                 linestyle=_LINES[j],
                 label=POSTERIOR_NAMES[kind],
             )
             median, lower, upper, first, third = own["quantile"].values[j]
             height = -0.07 * top * (j + 1)
             axes.hlines(
-                [height] * 2, [lower, first], [upper, third], color=COLOURS[j], linewidth=[1, 4]
+                [height] * 2, [lower, first], [upper, third], color=_COLOURS[j], linewidth=[1, 4]
             )
             axes.plot(median, height, "|", color="black", markersize=5)
+        if k == 0 and "budget" in results:
+            median, lower, upper = np.minimum(
+                results.budget.values[:3], float(own.node_value.max())
+            )
+            axes.plot([lower, upper], [1.08 * top] * 2, color="black", linewidth=1)
+            axes.plot(median, 1.08 * top, "D", color="black", markersize=4, label="energy budget")
         axes.set(
             xlabel=_label(results, k),
             ylabel="density",
@@ -209,6 +220,22 @@ def _stability(results: xr.Dataset) -> Plot:
         "The objective posterior's median without one EOF at a time, beside its interval with all.",
         figure,
     )
+
+
+def _choices(results: xr.Dataset) -> Plot:
+    names = results.choice.values.tolist()
+    figure, grid = panels(results.sizes["parameter"], 3, rows_height(len(names)), sharey=True)
+    for k, axes in enumerate(grid):
+        median, lower, upper = results["quantile"].values[0, k, :3]
+        axes.axvspan(lower, upper, color="#eeeeee", label="interval as set up")
+        axes.axvline(median, color=GREY, linewidth=0.8)
+        axes.plot(
+            median + results.choice_shift[:, k], range(len(names)), "o", color=BLUE, label="median"
+        )
+        axes.set_xlabel(_label(results, k))
+    label_rows(grid[0], names)
+    shared_legend(figure)
+    return Plot("choices", "The posterior's median under other truncations and periods.", figure)
 
 
 def _correlation(results: xr.Dataset) -> Plot:

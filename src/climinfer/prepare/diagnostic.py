@@ -10,7 +10,7 @@ import numpy as np
 from climinfer.core.arrays import Bools, Floats, ratio
 from climinfer.core.errors import InputError, concerning, listing, suggestion
 from climinfer.core.settings import period_months
-from climinfer.io.grids import Components
+from climinfer.io import units
 from climinfer.io.matching import folded
 from climinfer.io.run import Computed, Run, in_common_units
 from climinfer.prepare.alignment import columns_like, one_run
@@ -53,11 +53,24 @@ class Sampler:
         if not self.settings.error:
             return None
         runs = [one_run(self.runs, selection, "error") for selection in self.settings.error]
-        errors = [aligned(run, like)[0] for run, like in self._paired(runs, "error")]
+        errors = [
+            aligned(run, like)[0] * self._error_scale(run, like)
+            for run, like in self._paired(runs, "error")
+        ]
         for run, error, values in zip(runs, errors, self._values, strict=True):
             if not (error[~np.isnan(values)] > 0).all():
                 raise InputError(f"{run.name}: every observation needs an error above 0")
         return errors
+
+    def _error_scale(self, error: Run, like: Run) -> float:
+        """To the observations' units. An error that states none has those of their files."""
+        stated = error.units or next(r.units for r in self.runs if r.dataset == like.dataset)
+        if {stated, like.units} == {"ZJ", HEAT_UNITS}:
+            return 0.1 if stated == "ZJ" else 10
+        if not like.units or like.units == HEAT_UNITS:
+            return 1
+        with concerning(error.name):
+            return units.conversion(stated, like.units)[0]
 
     @cached_property
     def _operators(self) -> list[Floats | None]:
@@ -83,16 +96,12 @@ class Sampler:
         """Each entry's `component`, decimal `year`, and `share` of the area and mass."""
         names, years, shares = [], [], []
         for run, operator in zip(self.observed, self._operators, strict=True):
-            steps, grid = len(run.time) if operator is None else 1, run.space.grid
+            steps = len(run.time) if operator is None else 1
             prefix = f"{run.dataset} " if len(self.observed) > 1 else ""
             names += [prefix + name for name in run.space.names] * steps
             own_years = run.time.decimal_years if operator is None else [np.nan]
             years.append(np.repeat(own_years, run.space.size))
-            area = (
-                np.array(grid.shares)[run.space.cells]
-                if isinstance(grid, Components) and grid.shares
-                else run.space.weights
-            )
+            area = run.space.weights
             shares.append(
                 np.tile(area / area.sum() * float(run.attributes.get("layer_hpa", 1)), steps)
             )

@@ -331,7 +331,8 @@ class Diagnostic(Settings):
     """Multiplies the observations' error."""
     ocean_share: Annotated[Share, Field(gt=0)] | None = None
     """Turn series in W m-2 into the heat, in 1e22 J, of an ocean that takes this share of them. A
-    forced run's flux is counted from the mean of its model's control."""
+    forced run's flux is counted from the mean of its model's control. The built-in model's heat is
+    multiplied by it too."""
     dof: AboveZero | None = None
     """The degrees of freedom of the covariance. By default the segments less one, or 1.5 times
     those that would not overlap."""

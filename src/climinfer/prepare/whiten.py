@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Protocol, Self
 
 import numpy as np
 import xarray as xr
@@ -14,6 +14,10 @@ from climinfer.core.errors import InputError, counted
 from climinfer.io.run import Run
 from climinfer.prepare.diagnostic import Sampler
 from climinfer.prepare.settings import Diagnostic
+
+
+class Whitener(Protocol):
+    def whitened(self, vectors: Floats) -> Floats: ...
 
 
 @dataclass(frozen=True)
@@ -30,7 +34,9 @@ class Covariance:
     @classmethod
     def sampled(cls, controls: Floats, errors: Floats | None = None) -> Self:
         """Centred, with the divisor n - 1, plus the variances of independent errors."""
-        rows = (controls - controls.mean(axis=0)) / np.sqrt(len(controls) - 1)
+        rows = controls
+        if len(controls):
+            rows = (controls - controls.mean(axis=0)) / np.sqrt(len(controls) - 1)
         if errors is not None and errors.any():
             limits.ENTRIES_WITH_ERRORS.check(len(errors))
             rows = np.vstack([rows, np.diag(np.sqrt(errors))])
@@ -40,14 +46,16 @@ class Covariance:
         signs = np.sign(eofs[np.arange(len(eofs)), np.abs(eofs).argmax(axis=1)])
         return cls((eofs * signs[:, None])[:rank], sizes[:rank] ** 2)
 
-    def shrunk(self, controls: Floats) -> "Covariance":
+    def shrunk(self, controls: Floats, least: float = 0) -> "Covariance":
         """Ledoit and Wolf (2004), towards a scaled identity, with the divisor n."""
         count, size = controls.shape
         variances = self.variances * (count - 1) / count
         mean, squares = variances.sum() / size, variances @ variances
         norms = np.sum((controls - controls.mean(axis=0)) ** 2, axis=1)
         error, distance = (norms @ norms / count - squares) / count, squares - size * mean**2
-        shrinkage = float(np.clip(error / distance, 0, 1)) if distance > 1e-12 * squares else 1.0
+        shrinkage = (
+            float(np.clip(error / distance, least, 1)) if distance > 1e-12 * squares else 1.0
+        )
         return Covariance(
             self.eofs, (1 - shrinkage) * variances + shrinkage * mean, shrinkage * mean, shrinkage
         )
@@ -80,25 +88,20 @@ class Covariance:
 def whiten(runs: Sequence[Run], settings: Diagnostic) -> xr.Dataset:
     """The observed vector, the control segments and their EOFs, all times the root of `share`."""
     sampler = Sampler(runs, settings)
-    controls, segments = sampler.vectors(settings.control or [], "control")
-    if len(controls) < 3:
-        raise InputError(
-            f"there are {counted(len(controls), 'control segment')}, and at least 3 are needed; "
-            "let them overlap with `segments: {step: ...}`, or add runs"
-        )
+    controls, segments = _controls(sampler)
     entries = sampler.entries()
     root = np.sqrt(entries["share"])
     controls, (errors, error_dof) = controls * root, sampler.error_variances()
-    if not np.ptp(controls, axis=0).any():
-        raise InputError(f"the control segments of {segments[0].dataset} are all the same")
     errors = errors * root**2
     covariance = Covariance.sampled(controls, errors)
     sources, starts, stops = _places(segments)
     independent, overlapping = _independent(sources, starts, stops)
-    dof = min(1.5 * independent, len(controls) - 1) if overlapping else len(controls) - 1
-    # Satterthwaite's count for the sum of two estimated variances.
-    parts = np.array([controls.var(axis=0, ddof=1).sum(), errors.sum()])
-    dof = settings.dof or float(parts.sum() ** 2 / np.sum(parts**2 / [dof, error_dof]))
+    dof: float = min(1.5 * independent, len(controls) - 1) if overlapping else len(controls) - 1
+    if segments:
+        # Satterthwaite's count for the sum of two estimated variances.
+        parts = np.array([controls.var(axis=0, ddof=1).sum(), errors.sum()])
+        dof = float(parts.sum() ** 2 / np.sum(parts**2 / [dof, error_dof]))
+    dof = settings.dof or (dof if segments else error_dof)
     units = sampler.observed[0].units
     units += " per year" if units and settings.statistic == "trend" else ""
     return xr.Dataset(
@@ -108,13 +111,28 @@ def whiten(runs: Sequence[Run], settings: Diagnostic) -> xr.Dataset:
             "control": (("segment", "entry"), controls),
             "eof": (("mode", "entry"), covariance.eofs),
             "variance": ("mode", covariance.variances),
-            "source": ("segment", sources),
+            "source": ("segment", np.array(sources, str)),
             "start": ("segment", starts),
             "stop": ("segment", stops),
         }
         | {name: ("entry", values) for name, values in entries.items()},
         attrs={"dof": dof, "overlapping": int(overlapping), "units": units},
     )
+
+
+def _controls(sampler: Sampler) -> tuple[Floats, list[Run]]:
+    """None where the observations' own error is all the noise."""
+    if not sampler.settings.control:
+        return np.empty((0, len(sampler.observation))), []
+    controls, segments = sampler.vectors(sampler.settings.control, "control")
+    if len(controls) < 3:
+        raise InputError(
+            f"there are {counted(len(controls), 'control segment')}, and at least 3 are needed; "
+            "let them overlap with `segments: {step: ...}`, or add runs"
+        )
+    if not np.ptp(controls, axis=0).any():
+        raise InputError(f"the control segments of {segments[0].dataset} are all the same")
+    return controls, segments
 
 
 def covariance_of(whitening: xr.Dataset) -> Covariance:
@@ -127,7 +145,7 @@ def _places(segments: Sequence[Run]) -> tuple[list[str], Ints, Ints]:
         run.attributes.get("source", f"{run.name} {k + 1}") for k, run in enumerate(segments)
     ]
     starts, stops = (
-        np.array([int(run.attributes.get(key, end)) for run in segments])
+        np.array([int(run.attributes.get(key, end)) for run in segments], np.int64)
         for key, end in (("start", 0), ("stop", 1))
     )
     return sources, starts, stops

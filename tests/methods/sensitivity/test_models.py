@@ -78,3 +78,11 @@ def test_a_lattice_reproduces_cubics():
     )
     found = Lattice(grid.axes).predict(grid.points.prod(axis=1, keepdims=True) ** 3, points)
     assert found[:, 0] == pytest.approx(points.prod(axis=1) ** 3)
+
+
+def test_a_lattice_on_a_grid_is_the_same_as_at_its_points():
+    lattice = Lattice([np.linspace(0, 2, 5), np.linspace(1, 3, 6), np.array([0.0, 1])])
+    grid = Grid([np.linspace(0, 2, 7), np.linspace(1, 3, 4), np.linspace(0, 1, 3)])
+    weights = np.random.default_rng(0).normal(size=(60, 2))
+    found = np.vstack([values for _, values in lattice.on_grid(weights, grid)])
+    assert found == pytest.approx(lattice.predict(weights, grid.points))

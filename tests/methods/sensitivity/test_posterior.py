@@ -102,3 +102,32 @@ def test_doubts_become_warnings(linear):
 def test_what_cannot_be_done_is_refused(linear, keys, message):
     with pytest.raises(InputError, match=message):
         linear(**keys)
+
+
+def test_a_prior_combines_with_the_data_as_a_product_of_densities(linear):
+    alone = (
+        linear()
+        .data.sel(parameter="a", posterior="objective")
+        .dropna("node", subset=["node_value"])
+    )
+    result = linear(priors={"a": {"mean": 2.6, "sd": 0.1}})
+    product = alone.marginal * stats.norm(2.6, 0.1).pdf(alone.node_value)
+    found = result.data.marginal.sel(parameter="a", posterior="objective")[: len(product)]
+    assert found.values == pytest.approx(
+        product / np.trapezoid(product, alone.node_value), abs=1e-6
+    )
+    rows = result.summary.estimate["a"]
+    assert rows["without_priors"] == pytest.approx(linear().summary.estimate["a", "calibrated"])
+    assert warned(linear(priors={"a": {"mean": 3.8, "sd": 0.1}}), "prior on a", "conflicts")
+    with pytest.raises(InputError, match="`priors` names 'aa'"):
+        linear(priors={"aa": {"mean": 0, "sd": 1}})
+
+
+def test_a_truncation_that_moves_the_median_is_in_the_finding(linear):
+    """An error along the weakest EOFs, which a shorter truncation leaves out."""
+    eofs = np.linalg.svd(CONTROLS - CONTROLS.mean(axis=0))[2]
+    result = linear(
+        OBSERVED + 1.2 * SLOPES[0] @ eofs[4:].T @ eofs[4:] - 1.2 * SLOPES[0] @ eofs[:4].T @ eofs[:4]
+    )
+    assert "hangs on the set-up" in result.findings.sentence and warned(result, "4 EOFs of all")
+    assert "hangs" not in linear(np.array([2, -1]) @ SLOPES).findings.sentence

@@ -1,21 +1,27 @@
 """From whitened diagnostics and simulations to posteriors, with their checks."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import combinations
 
 import numpy as np
 import xarray as xr
+from scipy import integrate, special
 
 from climinfer.core.arrays import Floats
 from climinfer.core.errors import concerning
 from climinfer.io.results import remark_attributes
 from climinfer.io.run import Run
 from climinfer.methods.sensitivity import checks
+from climinfer.methods.sensitivity.budget import energy_budget, sensitivities
+from climinfer.methods.sensitivity.doubts import warnings_of
+from climinfer.methods.sensitivity.forcing import Forcing
 from climinfer.methods.sensitivity.inference import Evidence, Inference
 from climinfer.methods.sensitivity.model_runs import ModelRuns
 from climinfer.methods.sensitivity.posterior import Grid, weighted_quantiles
-from climinfer.methods.sensitivity.settings import Sensitivity
+from climinfer.methods.sensitivity.settings import Normal, Sensitivity
 from climinfer.methods.sensitivity.simulations import own_runs
+from climinfer.methods.sensitivity.stability import under_other_choices
 from climinfer.methods.shared import held_out
 from climinfer.methods.shared.context import Context
 from climinfer.methods.shared.labels import labelled
@@ -34,18 +40,23 @@ def analyse(runs: Sequence[Run], settings: Sensitivity, context: Context) -> xr.
             evidence[name] = Evidence.of(context.whitenings[f"/{name}"], own.truncation)
     shares = [0.5, (1 - settings.level) / 2, (1 + settings.level) / 2, 0.25, 0.75]
     results = xr.Dataset(coords={"parameter": list(axes), "point": list(POINTS)})
+    inferred = partial(
+        Inference,
+        grid,
+        evidence,
+        forcing_error=settings.forcing_uncertainty,
+        priors=settings.priors_by_axis(),
+    )
     if settings.model:
-        model, ratio = ModelRuns(runs, settings, samplers), settings.model.aerosol_ratio
+        forcing, ratio = Forcing.of(runs, settings.model), settings.model.aerosol_ratio
+        model = ModelRuns(forcing, settings, samplers)
+        results.update(energy_budget(settings, samplers, forcing, shares, context.random("budget")))
         simulations = model.simulations(ratio)
         if any({"nh", "sh"} & set(own.simulated or ()) for own in diagnostics.values()):
             ratios = [1, 2 * ratio] if ratio != 1 else [2.0, 4.0]
-            others = (
-                Inference(grid, evidence, model.simulations(other), settings.forcing_uncertainty)
-                for other in ratios
-            )
+            others = (inferred(model.simulations(other)) for other in ratios)
             values = [
-                _quantiles(grid, grid.probabilities(one.log_likelihood() + one.log_prior), shares)
-                for one in others
+                _quantiles(grid, grid.probabilities(one.log_objective()), shares) for one in others
             ]
             results["by_aerosol_ratio"] = labelled(
                 "aerosol_ratio parameter point", values, "objective posterior under other ratios"
@@ -53,13 +64,22 @@ def analyse(runs: Sequence[Run], settings: Sensitivity, context: Context) -> xr.
             results.coords["aerosol_ratio"] = ratios
     else:
         simulations = own_runs(runs, settings, samplers)
-    inference = Inference(grid, evidence, simulations, settings.forcing_uncertainty)
+    inference = inferred(simulations)
     results.update(_posteriors(inference, shares))
     results.update(checks.diagnostic_checks(inference))
     results.update(checks.correlations(inference))
+    results.update(under_other_choices(inference))
+    if settings.model and (shift := settings.model.feedback_shift):
+        results["equilibrium"] = labelled(
+            "point",
+            _in_equilibrium(results, settings.model.doubling, shift, shares),
+            "equilibrium sensitivity under the stated shift of the feedback",
+            "K",
+        )
+        results.attrs |= {"shift_mean": shift.mean, "shift_sd": shift.sd}
     results.coords["parameter_units"] = ("parameter", [axis.units for axis in axes.values()])
     warnings = [text for one in evidence.values() for text in held_out.uncentred(one.whitening)]
-    warnings += [*_grid_doubts(results, settings), *_diagnostic_doubts(results)]
+    warnings += warnings_of(results, settings)
     return results.assign_attrs(
         remark_attributes((run for own in context.groups.values() for run in own), warnings),
         title="Posterior of a model's parameters",
@@ -67,6 +87,18 @@ def analyse(runs: Sequence[Run], settings: Sensitivity, context: Context) -> xr.
         level=settings.level,
         model="built-in" if settings.model else "own runs",
     )
+
+
+def _in_equilibrium(
+    results: xr.Dataset, doubling: float, shift: Normal, shares: list[float]
+) -> Floats:
+    """The quantiles of `doubling / (doubling / ecs - shift)`, over even steps of both laws."""
+    ecs = results.sel(parameter="ecs").isel(posterior=0).dropna("node", subset=["node_value"])
+    cumulative = integrate.cumulative_trapezoid(ecs.marginal, ecs.node_value, initial=0)
+    chances = (np.arange(500) + 0.5) / 500
+    feedbacks = doubling / np.interp(chances, cumulative, ecs.node_value)
+    shifts = shift.mean + shift.sd * special.ndtri(chances)
+    return sensitivities(doubling, np.subtract.outer(feedbacks, shifts), shares)
 
 
 def _quantiles(grid: Grid, probabilities: Floats, shares: list[float]) -> Floats:
@@ -125,7 +157,8 @@ def _posteriors(inference: Inference, shares: list[float]) -> xr.Dataset:
         coords={"posterior": list(posteriors), "end": ["lower", "upper"]},
     )
     if simulations.transient is not None:
-        transient = simulations.emulator.predict(simulations.transient[:, None], grid.points)[:, 0]
+        blocks = simulations.emulator.on_grid(simulations.transient[:, None], grid)
+        transient = np.concatenate([block[:, 0] for _, block in blocks])
         values = [weighted_quantiles(transient, own, shares) for own in posteriors.values()]
         results["tcr"] = labelled("posterior point", values, "transient climate response", "K")
     for i, j in combinations(range(count), 2):
@@ -145,66 +178,3 @@ def _posteriors(inference: Inference, shares: list[float]) -> xr.Dataset:
         "1",
     )
     return results.assign_coords({f"axis_{k}": axis for k, axis in enumerate(grid.axes)})
-
-
-def _grid_doubts(results: xr.Dataset, settings: Sensitivity) -> list[str]:
-    doubts = []
-    for name, axis in settings.axes().items():
-        own = results.sel(parameter=name).isel(posterior=0)
-        low, high = own.run_range.values
-        if max(low - axis.first, axis.to - high) > 0.1 * (high - low):
-            doubts.append(
-                f"the grid of {name} ({axis.first:g} to {axis.to:g}) goes well beyond the runs "
-                f"({low:.3g} to {high:.3g}), where the emulator extrapolates; "
-                f"{float(own.beyond_runs):.1%} of the probability lies there"
-            )
-        for end, height, share in zip(
-            (axis.first, axis.to), own.edge_height.values, own.edge_probability.values, strict=True
-        ):
-            if height > 0.15:
-                doubts.append(
-                    f"probability is piled at the edge {name} = {end:g} ({share:.1%} within a "
-                    "step of it), so the interval depends on where the grid ends; widen the grid "
-                    "if the parameter can lie beyond"
-                )
-        if own["quantile"].sel(point="q75") - own["quantile"].sel(point="q25") < 1.5 * axis.step:
-            doubts.append(
-                f"the grid of {name} is too coarse for its posterior; use a shorter `step`"
-            )
-    return doubts
-
-
-def _diagnostic_doubts(results: xr.Dataset) -> list[str]:
-    doubts = []
-    for name in results.diagnostic.values:
-        own = results.sel(diagnostic=name)
-        own = own.sel(truncation=own.modes)
-        low, high = own.range_f.values
-        if own.min_r2 < low or own.min_r2 > high:
-            meaning = (
-                "no run fits it within the controls' variability"
-                if own.min_r2 > high
-                else "the controls may vary too much"
-            )
-            doubts.append(
-                f"{name} fails the consistency test, with a least r2 of {float(own.min_r2):.3g} "
-                f"outside {low:.3g} to {high:.3g}: {meaning}; see the figure of truncations"
-            )
-        if own.emulator_error > 1:
-            doubts.append(
-                f"the emulator's error in {name} is {float(own.emulator_error):.2g} times the "
-                "noise, and is not in the intervals; change `spline_df`, or add runs"
-            )
-        if own.inflation.isnull():
-            doubts.append(
-                f"{name} has too few control segments for its `truncation` to be calibrated; "
-                "the intervals are too narrow"
-            )
-    for pair in results.pair.values if "pair" in results.coords else ():
-        own = results.sel(pair=pair)
-        if abs(own.correlation) > max(0.4, 2 / np.sqrt(max(int(own.shared_segments), 1))):
-            doubts.append(
-                f"{pair} are correlated ({float(own.correlation):.2f}) but taken as "
-                "independent, which narrows the intervals"
-            )
-    return doubts

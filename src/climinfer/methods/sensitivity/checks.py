@@ -16,7 +16,7 @@ _NEAR_POINTS, _MOST_LEFT_OUT, _MOST_DRAWN = 3000, 100, 200
 
 
 def diagnostic_checks(inference: Inference) -> xr.Dataset:
-    objective = inference.log_likelihood(exact_forcing=True) + inference.log_prior
+    objective = inference.log_objective(exact_forcing=True)
     parts = [_one(inference, name, one, objective) for name, one in inference.evidence.items()]
     return stacked(parts, "diagnostic", inference.evidence)
 
@@ -29,7 +29,9 @@ def _one(inference: Inference, name: str, evidence: Evidence, objective: Floats)
         inference.simulations.splines[name].errors * evidence.root
     )
     fitted, shown = inference.predicted(name, grid.points[[inference.best]])[0], slice(_MOST_DRAWN)
-    spread = np.sqrt(whitening.control.values.var(axis=0, ddof=1) + whitening.error_variance.values)
+    controls = whitening.control.values
+    natural = controls.var(axis=0, ddof=1) if len(controls) else 0
+    spread = np.sqrt(natural + whitening.error_variance.values)
     left_out = _without_each_segment(inference, name, evidence)
     return xr.Dataset(
         {
@@ -105,14 +107,14 @@ def _without_each_segment(inference: Inference, name: str, evidence: Evidence) -
     misfits = inference.predicted(name, near) - evidence.whitening.observed.values
     controls, errors = evidence.whitening.control.values, evidence.whitening.error_variance.values
     least = []
-    for k in range(0, len(controls), 1 + (len(controls) - 1) // _MOST_LEFT_OUT):
+    for k in range(0, len(controls), 1 + max(len(controls) - 1, 0) // _MOST_LEFT_OUT):
         white = Covariance.sampled(np.delete(controls, k, axis=0), errors).whitened(misfits)
         least.append(
             np.sum(white[:, : evidence.modes] ** 2, axis=1).min()
             if white.shape[1] >= evidence.modes
             else np.nan
         )
-    return np.array(least)
+    return np.array(least or [np.nan])
 
 
 def correlations(inference: Inference) -> xr.Dataset:

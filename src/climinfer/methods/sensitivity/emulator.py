@@ -1,5 +1,6 @@
 """Splines that stand in for a model between its runs."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from scipy.spatial.distance import cdist
 from climinfer.core import limits
 from climinfer.core.arrays import Floats
 from climinfer.core.errors import InputError, counted
+from climinfer.methods.sensitivity.posterior import Grid
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,10 @@ class Emulator(ABC):
             part = slice(start, start + size)
             yield part, self.basis(points[part]) @ weights
 
+    def on_grid(self, weights: Floats, grid: Grid) -> Iterator[tuple[slice, Floats]]:
+        """Blocks of the grid's points, and the (point, variable) values there."""
+        return self.blocks(weights, grid.points)
+
     def predict(self, weights: Floats, points: Floats) -> Floats:
         return np.vstack([values for _, values in self.blocks(weights, points)])
 
@@ -48,6 +54,18 @@ class Lattice(Emulator):
         self.splines = [
             make_interp_spline(axis, np.eye(len(axis)), min(3, len(axis) - 1)) for axis in axes
         ]
+
+    def on_grid(self, weights: Floats, grid: Grid) -> Iterator[tuple[slice, Floats]]:
+        """One axis at a time, which never forms the basis."""
+        first, *others = (
+            spline(axis) for spline, axis in zip(self.splines, grid.axes, strict=True)
+        )
+        values = weights.reshape(*(len(spline.c) for spline in self.splines), -1)
+        for axis, basis in enumerate(others, 1):
+            values = np.moveaxis(np.tensordot(basis, values, (1, axis)), 0, axis)
+        values, size = np.ascontiguousarray(values), math.prod(grid.shape[1:])
+        for k, row in enumerate(first):
+            yield slice(k * size, (k + 1) * size), np.tensordot(row, values, 1).reshape(size, -1)
 
     def basis(self, points: Floats) -> Floats:
         result = np.ones((len(points), 1))

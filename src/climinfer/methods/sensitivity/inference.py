@@ -13,6 +13,7 @@ from climinfer.core.errors import InputError, concerning
 from climinfer.core.seeds import generator
 from climinfer.methods.sensitivity import posterior
 from climinfer.methods.sensitivity.posterior import Grid
+from climinfer.methods.sensitivity.settings import Normal
 from climinfer.methods.sensitivity.simulations import Simulations
 from climinfer.methods.shared import held_out
 from climinfer.prepare.whiten import Covariance, covariance_of
@@ -52,7 +53,7 @@ class Evidence:
         )
 
     @cached_property
-    def folds(self) -> list[held_out.Fold]:
+    def folds(self) -> list[held_out.Fold[Covariance]]:
         """Held-out segments get errors of their own, like the observations."""
         errors, random = self.whitening.error_variance.values, generator(0, "errors")
         parts = held_out.folds(self.whitening, lambda rest: Covariance.sampled(rest, errors))
@@ -69,15 +70,13 @@ class Inference:
         evidence: Mapping[str, Evidence],
         simulations: Simulations,
         forcing_error: float = 0,
+        priors: Mapping[int, Normal] | None = None,
     ) -> None:
-        self.grid, self.evidence, self.simulations, self.forcing_error = (
-            grid,
-            evidence,
-            simulations,
-            forcing_error,
-        )
+        """`priors` are by the number of the grid's axis."""
+        self.grid, self.evidence, self.simulations = grid, evidence, simulations
+        self.forcing_error, self.priors = forcing_error, priors or {}
         total = sum(one.modes for one in evidence.values())
-        if total < len(grid.axes):
+        if total + len(self.priors) < len(grid.axes):
             raise InputError(
                 f"{len(grid.axes)} parameters need at least as many whitened variables, and "
                 f"there are {total}"
@@ -95,7 +94,13 @@ class Inference:
         self._growth = {name: np.zeros((2, len(grid.points))) for name in evidence if forcing_error}
         self._emulate()
         self.r2 = {name: np.einsum("kp,kp->p", own, own) for name, own in self.misfits.items()}
-        self.log_prior = grid.log_prior(list(self.misfits.values()))
+        # A stated prior is one more whitened observation, so it enters the Jacobian too.
+        # Where the data say nothing of its parameter, the posterior is then that prior.
+        stated = np.array(
+            [(grid.points[:, k] - prior.mean) / prior.sd for k, prior in self.priors.items()]
+        ).reshape(-1, len(grid.points))
+        self.log_prior = grid.log_prior([*self.misfits.values(), stated])
+        self.log_stated = -np.sum(stated**2, axis=0) / 2
 
     def _emulate(self) -> None:
         weights, observed = [], {}
@@ -108,7 +113,7 @@ class Inference:
             )
             observed[name] = one.scanned.whitened(one.whitening.observed.values)
         edges = np.cumsum([own.shape[1] for own in weights])[:-1]
-        for part, values in self.simulations.emulator.blocks(np.hstack(weights), self.grid.points):
+        for part, values in self.simulations.emulator.on_grid(np.hstack(weights), self.grid):
             columns = iter(np.split(values, edges, axis=1))
             for name, one in self.evidence.items():
                 misfit, scaled = next(columns) - observed[name], next(columns)
@@ -140,10 +145,13 @@ class Inference:
             total = np.logaddexp(total, value)
         return total
 
+    def log_objective(self, tempered: bool = False, exact_forcing: bool = False) -> Floats:
+        return self.log_likelihood(tempered, exact_forcing) + self.log_stated + self.log_prior
+
     @cached_property
     def best(self) -> int:
-        """The point of greatest likelihood."""
-        return int(self.log_likelihood(exact_forcing=True).argmax())
+        """The point of greatest likelihood, that of any stated priors included."""
+        return int((self.log_likelihood(exact_forcing=True) + self.log_stated).argmax())
 
     def predicted(self, name: str, points: Floats) -> Floats:
         """A diagnostic's entries, weighted like the observed ones."""
@@ -165,20 +173,21 @@ class Inference:
         return factors
 
     def log_posteriors(self) -> dict[str, Floats]:
-        likelihood, count = self.log_likelihood(), len(self.grid.axes)
-        known = np.isfinite(list(self.inflation.values())).all()
-        result = (
-            {"calibrated": self.log_likelihood(tempered=True) + self.log_prior} if known else {}
-        )
+        likelihood, count = self.log_likelihood() + self.log_stated, len(self.grid.axes)
+        known = bool(np.isfinite(list(self.inflation.values())).all())
+        leading = self.log_likelihood(tempered=known)
+        result = {"calibrated": leading + self.log_stated + self.log_prior} if known else {}
         result |= {"objective": likelihood + self.log_prior, "uniform": likelihood}
         for name, corrected in (("forest", False), ("forest_corrected", True)):
             parts = [
                 posterior.forest(self.r2[key], one.modes, one.dof, count, corrected)
                 for key, one in self.evidence.items()
             ]
-            result[name] = np.sum(parts, axis=0)
+            result[name] = np.sum(parts, axis=0) + self.log_stated
         if self.forcing_error:
-            result["exact_forcing"] = self.log_likelihood(exact_forcing=True) + self.log_prior
+            result["exact_forcing"] = self.log_objective(exact_forcing=True)
+        if self.priors:
+            result["without_priors"] = leading + self.grid.log_prior(list(self.misfits.values()))
         return result
 
 

@@ -1,6 +1,5 @@
 """The diagnostics of the built-in model."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from itertools import product
 
@@ -8,15 +7,14 @@ import numpy as np
 
 from climinfer.core.arrays import Floats
 from climinfer.core.errors import InputError, concerning
-from climinfer.core.settings import period_months
 from climinfer.io import units
 from climinfer.io.grids import Components, Space
 from climinfer.io.run import Computed, Run
 from climinfer.methods.sensitivity.emulator import Lattice, Spline
 from climinfer.methods.sensitivity.energy_balance import OUTPUTS, Planet, responses
-from climinfer.methods.sensitivity.settings import EnergyBalance, Sensitivity, SensitivityDiagnostic
+from climinfer.methods.sensitivity.forcing import Forcing
+from climinfer.methods.sensitivity.settings import Sensitivity, SensitivityDiagnostic
 from climinfer.methods.sensitivity.simulations import Simulations
-from climinfer.prepare.alignment import one_run
 from climinfer.prepare.chain import prepare_series
 from climinfer.prepare.diagnostic import HEAT_UNITS, Sampler, at_dates
 
@@ -28,7 +26,7 @@ class ModelRuns:
     """The model's responses to each part of the forcing, which add up."""
 
     def __init__(
-        self, runs: Sequence[Run], settings: Sensitivity, samplers: dict[str, Sampler]
+        self, forcing: Forcing, settings: Sensitivity, samplers: dict[str, Sampler]
     ) -> None:
         assert settings.model
         model = settings.model
@@ -44,7 +42,7 @@ class ModelRuns:
         planets = [
             Planet(model.doubling / s, k**2, model.mixed_layer, model.exchange) for s, k in pairs
         ]
-        template, others, aerosols = _forcings(runs, model)
+        template, others, aerosols = forcing.template, forcing.others, forcing.aerosol_shape
         steps = np.stack([planet.step_response(len(others)) for planet in planets], axis=1)
         by_aerosols = responses(steps, aerosols)
         series = np.stack(
@@ -76,30 +74,6 @@ class ModelRuns:
         return Simulations(design, emulator, splines, scaled, np.repeat(self.transient[:count], 2))
 
 
-def _forcings(runs: Sequence[Run], model: EnergyBalance) -> tuple[Run, Floats, Floats]:
-    """A run with the years, the forcing without aerosols, and the aerosols' over its reference
-    value."""
-    total, aerosol = (one_run(runs, getattr(model, key), key) for key in ("forcing", "aerosol"))
-    for run in (total, aerosol):
-        if run.space.size > 1:
-            raise InputError(f"{run.name} must be one series of forcing; choose it with `variable`")
-    total, aerosol = (run.in_units("W m-2") if run.units else run for run in (total, aerosol))
-    values = np.c_[total.load(), at_dates(aerosol.load(), aerosol, total)]
-    valid = np.flatnonzero(~np.isnan(values).any(axis=1))
-    if not len(valid) or total.take(valid).time.gaps():
-        raise InputError(f"{total.name} and {aerosol.name} must both have every year of their span")
-    total, values = total.take(valid), values[valid]
-    months = period_months(model.aerosol_period)
-    if not total.time.covers(*months):
-        raise InputError(f"`aerosol_period` must lie within the forcing, {total.time.span}")
-    reference = values[total.time.within(*months), 1].mean()
-    if abs(reference) <= 0.01 * np.abs(values[:, 1]).max():
-        raise InputError(
-            f"{aerosol.name} is near zero in `aerosol_period`, so it cannot be scaled to it"
-        )
-    return total, values[:, 0] - values[:, 1], values[:, 1] / reference
-
-
 def _vectors(
     series: Floats, template: Run, settings: SensitivityDiagnostic, sampler: Sampler
 ) -> Floats:
@@ -119,7 +93,7 @@ def _vectors(
     prepared, parts = run.load().reshape(len(run.time), -1, sum(sizes)), []
     for like, stop in zip(sampler.observed, np.cumsum(sizes), strict=True):
         own = slice(stop - like.space.size, stop)
-        scales = [_scale(output, like) for output in settings.simulated[own]]
+        scales = [_scale(output, like, settings.ocean_share) for output in settings.simulated[own]]
         parts.append(at_dates(prepared[..., own] * scales, run, like).swapaxes(0, 1))
     vectors = sampler.of_values(parts)
     if np.isnan(vectors).any():
@@ -129,8 +103,8 @@ def _vectors(
     return vectors
 
 
-def _scale(output: str, like: Run) -> float:
-    """From the model's units to those of the observations."""
+def _scale(output: str, like: Run, ocean_share: float | None) -> float:
+    """From the model to the observations. Its ocean takes all the heat, and theirs a share."""
     with concerning(like.name):
         if not output.startswith("heat"):
             return units.conversion("K", like.units or "K")[0]
@@ -138,4 +112,4 @@ def _scale(output: str, like: Run) -> float:
             raise InputError(
                 f"heat needs its `units`, {HEAT_UNITS} or ZJ, or else `ocean_share` for a flux"
             )
-    return 10 if like.units == "ZJ" else 1
+    return (10 if like.units == "ZJ" else 1) * (ocean_share or 1)

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from climinfer.core import limits
+from climinfer.core.errors import suggestion
 from climinfer.core.settings import (
     AboveZero,
     Number,
@@ -52,6 +53,34 @@ MODEL_AXES = {
 }
 
 
+class Normal(Settings):
+    """What is known of a number."""
+
+    mean: Number
+    """Its expected value."""
+    sd: AboveZero
+    """Its standard deviation."""
+
+
+class Efficacy(Settings):
+    """A part of the total forcing that warms more or less than as much forcing by CO2."""
+
+    forcing: Selection
+    """That part, in W m-2."""
+    efficacy: Annotated[Number, Field(ge=0)]
+    """Its effect over that of CO2."""
+
+
+class Budget(Settings):
+    """The plain energy budget that is given beside the posterior."""
+
+    periods: tuple[Period, Period] | None = None
+    """By default the first 40 years of the temperatures, and the last 20 that the heat has too."""
+    earlier_uptake: Normal = Normal(mean=0.2, sd=0.12)
+    """The Earth's heat uptake in the earlier period, in W m-2. The default is that of the IPCC's
+    sixth report for 1850 to 1900."""
+
+
 class EnergyBalance(Settings):
     """The built-in model: two hemispheres, each a mixed layer over a diffusive ocean."""
 
@@ -70,6 +99,15 @@ class EnergyBalance(Settings):
     """Its depth in metres."""
     exchange: Annotated[Number, Field(ge=0)] = 1.5
     """The flow of heat between the hemispheres, in W m-2 K-1."""
+    efficacies: dict[str, Efficacy] = {}
+    """Parts of `forcing` other than the aerosols, by name, each with its efficacy."""
+    aerosol_efficacy: AboveZero = 1
+    """That of the aerosols."""
+    feedback_shift: Normal | None = None
+    """How much weaker the feedback is in equilibrium than over the record, in W m-2 K-1: the
+    pattern effect. With it, an equilibrium sensitivity is given too."""
+    budget: Budget = Budget()
+    """The energy budget."""
 
 
 class SensitivityDiagnostic(Diagnostic):
@@ -104,6 +142,8 @@ class Sensitivity(Analysis):
     parameters: dict[str, Axis] = {}
     """The grid. The built-in model has `ecs` (0.5 to 10), `sqrt_kv` (0 to 4) and `aerosol` (-2.5 to
     0.5)."""
+    priors: dict[str, Normal] = {}
+    """What other evidence says of some parameters. It enters like one more observation."""
     diagnostics: Annotated[dict[str, SensitivityDiagnostic], Field(min_length=1)]
     """Diagnostics by name. They are taken to be independent."""
     spline_df: AboveZero | None = None
@@ -129,8 +169,12 @@ class Sensitivity(Analysis):
                 "`aerosol`"
             )
         limits.GRID_POINTS.check(math.prod(axis.count for axis in axes.values()))
+        for name in set(self.priors) - set(axes):
+            raise ValueError(f"`priors` names '{name}'; {suggestion(name, axes)}")
         for name, own in self.each_diagnostic().items():
-            needed = ("observed", "control", "simulated") if self.model else ("observed", "control")
+            # The scatter about a trend holds its natural variability, so controls can be spared.
+            noise = () if own.error and own.statistic == "trend" else ("control",)
+            needed = ("observed", *noise, *("simulated",) * bool(self.model))
             for key in (key for key in needed if getattr(own, key) is None):
                 raise ValueError(f"the diagnostic '{name}' needs `{key}`")
             if own.runs if self.model else own.simulated:
@@ -160,6 +204,9 @@ class Sensitivity(Analysis):
             for name, axis in self.parameters.items()
         }
         return defaults | own
+
+    def priors_by_axis(self) -> dict[int, Normal]:
+        return {k: self.priors[name] for k, name in enumerate(self.axes()) if name in self.priors}
 
     def each_diagnostic(self) -> dict[str, SensitivityDiagnostic]:
         shared = {key: value for key, value in dict(self.prepare).items() if value is not None}

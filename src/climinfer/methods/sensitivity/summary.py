@@ -7,7 +7,8 @@ import xarray as xr
 
 from climinfer.core.errors import listing
 from climinfer.io.summary import Findings, Row, Table
-from climinfer.methods.shared.labels import number, percent
+from climinfer.methods.sensitivity.doubts import caveats
+from climinfer.methods.shared.labels import joined, number, percent
 from climinfer.methods.shared.verdicts import Estimate
 
 POSTERIOR_NAMES = {
@@ -17,6 +18,7 @@ POSTERIOR_NAMES = {
     "forest": "Forest et al.",
     "forest_corrected": "Forest et al., volume corrected",
     "exact_forcing": "objective, forcing exact",
+    "without_priors": "without the stated priors",
 }
 
 
@@ -72,6 +74,10 @@ def summary_rows(results: xr.Dataset) -> Iterator[Row]:
             yield _estimate(own.by_aerosol_ratio.sel(aerosol_ratio=ratio)).row(
                 name, f"objective_aerosol_ratio_{ratio:g}", level, units
             )
+        for choice in results.choice.values.tolist() if "choice" in results.coords else ():
+            shift = own.choice_shift.sel(choice=choice)
+            yield Row(joined(name, choice), "shift_of_median", float(shift), units=units)
+    yield from _derived_rows(results, level)
     for name, own in _diagnostics(results):
         note = (
             f"5 to 95% under F: {_range(own.range_f)}; chi-square: {_range(own.range_chi_square)}"
@@ -95,17 +101,74 @@ def summary_rows(results: xr.Dataset) -> Iterator[Row]:
         )
 
 
+def _derived_rows(results: xr.Dataset, level: float) -> Iterator[Row]:
+    """Their upper limits are infinite where the feedback may not restore the balance."""
+    if "budget" in results:
+        median, lower, upper = results.budget.values[:3]
+        periods = results.budget_periods.item()
+        yield Row("ecs", "energy_budget", median, lower, upper, level, units="K", note=periods)
+        for term, units in (("warming", "K"), ("forcing", "W m-2"), ("uptake", "W m-2")):
+            value = float(results[f"budget_{term}"])
+            yield Row("energy_budget", term, value, units=units, note=periods)
+    if "equilibrium" in results:
+        median, lower, upper = results.equilibrium.values[:3]
+        yield Row(
+            "ecs", "equilibrium", median, lower, upper, level, units="K", note=_shift(results)
+        )
+
+
+def _shift(results: xr.Dataset) -> str:
+    mean, sd = results.attrs["shift_mean"], results.attrs["shift_sd"]
+    return f"if the feedback weakens by {mean:g} W m-2 K-1 (sd {sd:g})"
+
+
+def _kelvin(quantiles: xr.DataArray) -> str:
+    median, lower, upper = quantiles.values[:3]
+    if np.isfinite(upper):
+        return _estimate(quantiles).text("K")
+    middle = number(median, "K") if np.isfinite(median) else "no finite value"
+    return f"{middle} (at least {number(lower)})" if np.isfinite(lower) else middle
+
+
+def _answer(results: xr.Dataset) -> Iterator[str]:
+    level = percent(results.attrs["level"])
+    texts = {name: _estimate(q[0]).text(units) for name, units, q in _parameters(results)}
+    if results.attrs["model"] != "built-in":
+        parts = "; ".join(f"{name} is {text}" for name, text in texts.items())
+        kind = results.posterior.values[0]
+        yield f"The {kind} posterior gives, as medians with {level} intervals: {parts}."
+        return
+    yield (
+        f"The effective sensitivity of this record (ecs) is {texts['ecs']} and the transient "
+        f"response {texts['tcr']}, as medians with {level} intervals."
+    )
+    if "budget" in results:
+        yield f"A plain energy budget gives {_kelvin(results.budget)}."
+    if "equilibrium" in results:
+        yield f"In equilibrium it is {_kelvin(results.equilibrium)}, {_shift(results)}."
+    else:
+        yield "The sensitivity in equilibrium may be higher."
+
+
+def _budget_detail(results: xr.Dataset) -> str:
+    if "budget" not in results:
+        return "An energy budget needs diagnostics of the whole surface and of ocean heat."
+    return (
+        f"In the energy budget, from {results.budget_periods.item()} the surface warms by "
+        f"{number(float(results.budget_warming), 'K')} and the forcing rises by "
+        f"{number(float(results.budget_forcing), 'W m-2')}; the later heat uptake is "
+        f"{number(float(results.budget_uptake), 'W m-2')}"
+        + (". " if results.budget_full_depth else ", without the deep ocean, which makes it low. ")
+        + "Its interval holds the forcing's error only as far as `priors` and "
+        "`forcing_uncertainty` state it."
+    )
+
+
 def findings(results: xr.Dataset) -> Findings:
     level, kinds, parameters = (
         percent(results.attrs["level"]),
         results.posterior.values.tolist(),
         list(_parameters(results)),
-    )
-    parts = [
-        f"{name} is {_estimate(quantiles[0]).text(units)}" for name, units, quantiles in parameters
-    ]
-    sentence = (
-        f"The {kinds[0]} posterior gives, as medians with {level} intervals: {'; '.join(parts)}."
     )
     details = [
         "The calibrated posterior is the paper's objective one, widened by as much as control "
@@ -114,9 +177,10 @@ def findings(results: xr.Dataset) -> Findings:
     if results.attrs["model"] == "built-in":
         details.append(
             "These are the parameters of a simple energy balance model with a constant feedback. "
-            "Its `ecs` is an effective sensitivity over the observed period, which can be below "
-            "that in equilibrium."
+            "Its `ecs` is not the sensitivity from quadrupled CO2 that is quoted for climate "
+            "models, whose feedback weakens as the pattern of warming changes."
         )
+        details.append(_budget_detail(results))
     if "pair" in results.coords and (unknown := results.correlation.isnull().values).any():
         details.append(
             f"The correlation between {listing(results.pair.values[unknown])} is not known, "
@@ -147,7 +211,7 @@ def findings(results: xr.Dataset) -> Findings:
         for name, own in _diagnostics(results)
     ]
     return Findings(
-        sentence,
+        " ".join([*_answer(results), *caveats(results)]),
         details,
         [
             Table("Posteriors", columns, rows, f"Medians, with {level} intervals in brackets."),
