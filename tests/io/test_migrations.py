@@ -1,0 +1,37 @@
+"""Results of the released demo, which is synthetic, as the code of d363dde stored them."""
+
+import tarfile
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import xarray as xr
+
+from climinfer import api
+
+ARCHIVE = Path(__file__).with_name("synthetic_format_1.tar.xz")
+with tarfile.open(ARCHIVE) as archive:
+    ANALYSES = [name for name in archive.getnames() if "/" not in name]
+
+
+@pytest.fixture(scope="module")
+def stored(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("format_1")
+    with tarfile.open(ARCHIVE) as archive:
+        archive.extractall(folder, filter="data")
+    return folder
+
+
+@pytest.mark.parametrize("analysis", ANALYSES)
+def test_a_result_of_format_1_opens_whole(stored, analysis):
+    result = api.load(stored / analysis)
+    before = xr.load_dataset(stored / analysis / "results.nc", decode_times=False)
+    assert before.attrs["climinfer_format"] == 1
+    for name, variable in before.variables.items():
+        assert result.data[name].variable.equals(variable), name
+    rows = pd.read_csv(stored / analysis / "summary.csv", index_col=["subject", "quantity"])
+    numbers = ["estimate", "lower", "upper", "p_value"]
+    found = result.summary.loc[rows.index, numbers].to_numpy()
+    assert found == pytest.approx(rows[numbers].to_numpy(), rel=1e-8, nan_ok=True)
+    assert result.findings.sentence and "nan" not in result.findings.sentence
+    assert result.figures()
