@@ -9,13 +9,15 @@ from climinfer import api
 @pytest.mark.parametrize(
     "scenario",
     [
-        {"of": "compare"},
-        {"of": "trend", "families": 5},
+        {"of": "compare", "seasonal_noise": 0.5, "tails": 5, "missing": 0.05, "components": 2},
+        {"of": "trend", "families": 5, "family_share": 0.6, "anomalies": True},
         {"of": "uncertainty", "intervals": "calibrated", "repeats": 60},
-        {"of": "extremes", "sites": 8, "members": 15, "estimators": "csei"},
+        {"of": "extremes", "sites": 8, "members": 15, "estimators": "csei", "slow": 0.1},
         {"of": "fingerprint", "segments": 20},
         {"of": "sensitivity", "repeats": 40},
-        {"of": "amplitude", "models": "calibrated"},
+        {"of": "fingerprint", "segments": 12, "separable": True, "repeats": 80},
+        {"of": "amplitude", "models": "calibrated", "memory": 0.9, "white_share": 0.5},
+        {"of": "amplitude", "models": "calibrated", "overlap": 15, "noise": 0.3},
     ],
     ids=lambda scenario: scenario["of"],
 )

@@ -6,12 +6,15 @@ import numpy as np
 
 from climinfer.calibration.outcome import Outcome, interval
 from climinfer.calibration.settings import EnsembleTrial, TrendTrial, UncertaintyTrial
+from climinfer.core.noise import red
 from climinfer.methods.trend.mixed import fit_lines
+from climinfer.methods.trend.own_lines import mean_of_families, own_line
 from climinfer.methods.uncertainty import intervals
 from climinfer.methods.uncertainty.fit import QUANTITIES, Problem, reported
-from climinfer.methods.uncertainty.likelihood import MOST_SKEWNESS
+from climinfer.methods.uncertainty.likelihood import FAMILY, MEMBER, MODEL, MOST_SKEWNESS, YEAR
 from climinfer.methods.uncertainty.prediction import predictive_density, predictive_quantiles
 from climinfer.methods.uncertainty.sample import Sample
+from climinfer.methods.uncertainty.shares import SOURCES, MeanSquares, shares
 
 
 def _design(settings: EnsembleTrial) -> Sample:
@@ -37,15 +40,21 @@ def trend_trial(
     values = (
         random.normal(15, 1.5, design.models)[design.model, None]
         + np.outer(slopes, time)
-        + random.normal(size=design.values.shape)
+        + red(random.normal(size=design.values.shape), settings.memory, 1)
     )
-    lines = fit_lines(
+    if settings.anomalies:
+        values -= values.mean(axis=1, keepdims=True)
+    truths = {"intercept": -0.03 * time.mean() if settings.anomalies else 15, "slope": 0.03}
+    mixed = fit_lines(
         np.tile(time, len(values)), values.ravel(), design.model.repeat(len(time)), True
     )
-    for name, truth, estimate, limits in zip(
-        ("intercept", "slope"), (15, 0.03), lines.coefficients, lines.intervals(level), strict=True
-    ):
-        yield interval(name, truth, [estimate, *limits] if lines.converged else [np.nan], True)
+    by_models = np.split(values, design.model_starts[1:-1])
+    lines = np.array([own_line([time] * len(runs), list(runs)) for runs in by_models])
+    family = design.family[design.model_starts[:-1]] if share else np.arange(design.models)
+    for k, (name, truth) in enumerate(truths.items()):
+        yield interval(name, truth, mean_of_families(lines[:, k], family, level), True)
+        limits = [mixed.coefficients[k], *mixed.intervals(level)[k]]
+        yield interval(f"{name}, mixed model", truth, limits if mixed.converged else [np.nan])
 
 
 def uncertainty_trial(
@@ -53,7 +62,8 @@ def uncertainty_trial(
 ) -> Iterator[Outcome]:
     theta = np.array([3, 0.7**2, 0.75**2, 0.35**2, np.cbrt(settings.skewness / MOST_SKEWNESS), 1])
     design, truths = _design(settings), reported(theta)
-    fit = Problem.of(settings.model, design.simulated(theta, random)).fit()
+    sample = design.simulated(theta, random)
+    fit = Problem.of(settings.model, sample).fit()
     blank, stream = 1 if fit.converged else np.nan, (int(random.integers(2**62)), "")
     for kind in settings.intervals:
         limits = intervals.of_kind(kind, fit, level, settings.replicates, stream)[0]
@@ -68,3 +78,13 @@ def uncertainty_trial(
         *predictive_density(intervals.restricted_fit(fit)), np.array([1, 1 - level, 1 + level]) / 2
     )
     yield interval("a new run", 0, blank * (predicted - new), True)
+
+    # The members' variance above holds the reference period's noise, as it does in real runs.
+    earlier = theta[YEAR] / settings.reference_years
+    variances = np.r_[
+        theta[[FAMILY, MODEL]], theta[MEMBER] - earlier, earlier + theta[YEAR] / settings.years
+    ]
+    reference = random.normal(size=(len(sample.values), settings.reference_years))
+    found = shares(MeanSquares.of(sample, reference), level, random)
+    for source, truth, share in zip(SOURCES, variances / variances.sum(), found, strict=True):
+        yield interval(f"share of {source}", truth, share, True)

@@ -24,12 +24,16 @@ def trial(
     noise = red(
         correlated(places[:, None], 0.3, (settings.segments + 3, settings.steps), random), 0.3, 1
     ) * (0.5 + places)
+    if settings.model_spread:
+        noise += 0.5 * red(random.standard_normal((len(noise), settings.steps, 1)), 0.8, 1)
+        noise *= random.lognormal(0, settings.model_spread, (len(noise), 1, 1))
     noise = noise.reshape(len(noise), -1)
     y, x = signals.sum(axis=0) + noise[0], signals + noise[1:3] / np.sqrt(settings.members)
     whitening = whitening_of(y, noise[3:] * np.sqrt(settings.control_variance))
-    covariance, parts = estimated_covariance(
-        whitening, "eof" if settings.truncation else "ledoit-wolf", settings.truncation
-    )
+    steps, boxes = np.divmod(np.arange(len(y)), settings.cells)
+    whitening = whitening.assign(year=("entry", steps), component=("entry", boxes))
+    kind = "separable" if settings.separable else "eof" if settings.truncation else "ledoit-wolf"
+    covariance, parts = estimated_covariance(whitening, kind, settings.truncation)
     shared = covariance, parts, whitening.attrs["dof"], level
     fits = {
         name: regress(y, x, np.eye(2) / settings.members, name == "tls", *shared)

@@ -74,10 +74,11 @@ class TrendTrial(EnsembleTrial):
     of: Literal["trend"]
     """The method."""
     family_share: Share = 0.0
-    """Breaks an assumption: the share of the slopes' variance that a family has in common."""
-
-    def breaks_an_assumption(self) -> bool:
-        return bool(self.family_share)
+    """The share of the slopes' variance that a family has in common. The families are known."""
+    anomalies: bool = False
+    """Each run is taken about its own mean."""
+    memory: Memory = 0.0
+    """The autocorrelation of the yearly noise."""
 
 
 class UncertaintyTrial(EnsembleTrial):
@@ -88,14 +89,16 @@ class UncertaintyTrial(EnsembleTrial):
     model: Model = "lmm-family"
     """The model that is fitted."""
     skewness: Annotated[Number, Field(ge=-0.99, le=0.99)] = 0.0
-    """Of the models' effects. It breaks an assumption of all but `skew`."""
+    """Of the models' effects."""
+    reference_years: Annotated[Positive, Field(ge=9)] = 20
+    """The years of the reference period, whose noise is in each run's change."""
     intervals: OneOrMany[Interval] = ["calibrated", "wald", "profile"]
     """The kinds of interval."""
     replicates: Annotated[Positive, Field(ge=20)] = 200
     """Refits for each bootstrap."""
 
     def breaks_an_assumption(self) -> bool:
-        return self.model in ("lm", "lmm") or (bool(self.skewness) and self.model != "skew")
+        return self.model in ("lm", "lmm")
 
 
 class ExtremesTrial(Trial):
@@ -103,8 +106,9 @@ class ExtremesTrial(Trial):
 
     of: Literal["extremes"]
     """The method."""
-    index: Literal["TXx", "TNn"] = "TNn"
-    """TNn has 48 sites, more noise and heavier tails; TXx has 44."""
+    index: Literal["TXx", "TNn", "Rx1day"] = "TNn"
+    """TNn has 48 sites, more noise and heavier tails; TXx has 44. Rx1day is rain, which the
+    signals multiply."""
     sites: Annotated[Positive, Field(le=1000)] | None = None
     """In place of the index's."""
     years: Annotated[Positive, Field(ge=20)] = 60
@@ -118,10 +122,16 @@ class ExtremesTrial(Trial):
     bootstrap: Bootstrap | Literal[False] = False
     """The paper's intervals, which take a hundred times as long as the rest."""
     memory: Memory = 0.0
-    """Breaks the paper's assumption: the autocorrelation from year to year."""
-
-    def breaks_an_assumption(self) -> bool:
-        return bool(self.memory)
+    """The autocorrelation from year to year."""
+    slow: Annotated[Share, Field(lt=1)] = 0.0
+    """The share of the variance in a mode that all sites have in common, and that forgets in ten
+    years."""
+    given: bool = False
+    """The true signals are given, and there are no ensembles."""
+    missing: Annotated[Share, Field(le=0.3)] = 0.0
+    """The share of the observations that is missing, most of it early on."""
+    return_period: Annotated[Number, Field(gt=1)] = 100
+    """The rarity of the event whose change is scored."""
 
 
 class WhitenedTrial(Trial):
@@ -147,6 +157,12 @@ class FingerprintTrial(WhitenedTrial):
     """Of each ensemble."""
     truncation: Several | None = None
     """EOFs to keep. By default Ledoit-Wolf shrinkage is used instead."""
+    separable: bool = False
+    """Use the separable covariance instead."""
+    model_spread: Annotated[Number, Field(ge=0)] = 0.0
+    """Each segment, like the observations, comes from a model of its own, and the logarithm of its
+    noise's size has this standard deviation. Its large scales also last longer than its small ones,
+    so that the noise is not separable."""
 
 
 class SensitivityTrial(WhitenedTrial):
@@ -175,11 +191,11 @@ class AmplitudeTrial(Trial):
     models: OneOrMany[AmplitudeModel] = ["calibrated", "fa21", "me", "fa32-1"]
     """The models that are fitted."""
     memory: Memory = 0.0
-    """Breaks the thesis's assumption: the autocorrelation of the two factors and the proxy's
-    noise."""
-
-    def breaks_an_assumption(self) -> bool:
-        return bool(self.memory)
+    """The autocorrelation of the two factors and the proxy's noise."""
+    white_share: Share = 0.0
+    """The share of the proxy's noise that has none of that memory."""
+    overlap: Annotated[Positive, Field(ge=10)] | None = None
+    """The proxy is calibrated on so many last steps, in which temperature is measured."""
 
 
 Scenario = (
