@@ -40,7 +40,10 @@ def compare():
             for m in (first, second)
         )
         rows = api.compare(
-            reference=reference, candidates={"other": candidate}, prepare={"detrend": 1}, scan=False
+            reference=reference,
+            candidates={"other": candidate},
+            prepare={"detrend": {"degree": 1}},
+            scan=False,
         ).summary.estimate.droplevel("subject")
         yield {"differs": rows["differs"], "by the paper's test": rows["differs_gaussian"]}
 
