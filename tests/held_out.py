@@ -165,19 +165,24 @@ def uncertainty():
 
 
 def amplitude():
-    """Each of ten CESM members against five others, in yearly steps over each century."""
+    """Each of ten CESM members against five others, in yearly steps over each century. Then the
+    same with each member's weather moved on by 333 years, which parts it from the eruptions."""
     files = api.files(
         DATA / "millennium/PMIP3_GMST.txt", members="CESM_member_*", units="K", anomaly=True
     )
     runs = np.hstack([run.load()[:1100] for run in open_dataset("cesm", files)])
+    forced = runs.mean(axis=1, keepdims=True)
+    moved = forced + np.roll(runs - forced, 333, axis=0)
     for start, k in product(range(0, 1100, 100), range(10)):
-        century = np.roll(runs[start : start + 100], -k, axis=1)
-        rows = api.amplitude(
-            simulation=yearly(century[:, 1:6], dims=("member",)), observed=yearly(century[:, 0])
-        ).summary
-        record = {"calibrated": holds(rows.loc["calibrated", "amplitude"], 1)}
-        if rows.estimate["fa21", "proper"]:
-            record["fa21"] = holds(rows.loc["fa21", "amplitude"], 1)
+        record = {}
+        for suffix, values in (("", runs), (", weather moved", moved)):
+            century = np.roll(values[start : start + 100], -k, axis=1)
+            rows = api.amplitude(
+                simulation=yearly(century[:, 1:6], dims=("member",)), observed=yearly(century[:, 0])
+            ).summary
+            record[f"calibrated{suffix}"] = holds(rows.loc["calibrated", "amplitude"], 1)
+            if rows.estimate["fa21", "proper"]:
+                record[f"fa21{suffix}"] = holds(rows.loc["fa21", "amplitude"], 1)
         yield record
 
 

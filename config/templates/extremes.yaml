@@ -16,6 +16,7 @@ analyses:
     regions: [EAS]             # each is fitted on its own
     observed: observed
     tail: max                  # or min
+    fit: shift                 # scale for rain
     signals:
       ANT: {ensemble: all, minus: natural}
       NAT: {ensemble: natural}

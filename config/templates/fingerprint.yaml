@@ -19,6 +19,7 @@ analyses:
     observed: observed
     control: control
     segments: {step: 4}               # a segment starts every 4 prepared steps
+    covariance: ledoit-wolf           # separable gives narrower intervals
     signals:
       ALL: {ensemble: all}
       NAT: {ensemble: natural}

@@ -17,4 +17,5 @@ analyses:
     reference_period: [1981, 2010]
     scenario_period: [2070, 2099]
     clusters: 5           # one run is proposed from each
+    # rule: kkz           # or always the farthest run, which keeps more of the range
     # pin: [MODEL/r1i1p1f1]  # runs that must be among them

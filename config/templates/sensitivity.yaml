@@ -5,7 +5,7 @@ seed: 1
 datasets:
   temperature: {files: data/observed.nc}
   control: {files: "data/control/{model}.nc"}       # unforced runs
-  heat: {files: data/heat.csv, units: 1e22 J}       # of the ocean
+  heat: {files: data/heat.csv, units: 1e22 J}       # of the ocean, to its full depth
   heat-control: {files: data/heat-control.csv, units: 1e22 J}
   forcing: {files: data/forcing.csv, variable: total, units: W m-2}
   aerosol: {files: data/forcing.csv, variable: aerosol, units: W m-2}
@@ -15,6 +15,7 @@ analyses:
     method: sensitivity
     model: {forcing: forcing, aerosol: aerosol}  # the built-in model; or give your own `runs`
     forcing_uncertainty: 0.1
+    # priors: {aerosol: {mean: -1.3, sd: 0.43}}  # what other evidence says, here the IPCC's
     diagnostics:
       surface:
         observed: temperature

@@ -15,3 +15,4 @@ analyses:
       space: {regions: [IP, AL, SC]}  # or your own: {Alps: {lat: [44, 48], lon: [5, 15]}}
     seasons: [DJF, JJA]
     # origin: 1981        # the year of the intercept
+    # families: families.csv  # with the columns model and family; by default the institutes
