@@ -167,6 +167,7 @@ def _maps(case: xr.Dataset, number: int, remark: str) -> Plot:
     units = case.case_units.item()
     fitted_units = f"logarithm of {units or 'the values'}" if case.scaled else units
     own_factors = "site_own_change" in case
+    later_period = signal.site_own_period if own_factors else signal.site_later_period
     fields = [
         _Field(with_units("location", fitted_units), case.location),
         _Field(with_units("scale", fitted_units), case.scale),
@@ -179,13 +180,14 @@ def _maps(case: xr.Dataset, number: int, remark: str) -> Plot:
         ),
         _Field(
             f"later period of the {period:g}-year event (years)",
-            signal.site_later_period.clip(max=10 * period),
+            later_period.clip(max=10 * period),
         ),
     ]
     wide = maps.shape_of(_as_cells(case)) < 0.6
     caption = f"The GEV fit at each site, and the attributable change from {case.periods.item()}."
     if own_factors:
-        caption += " The level changes by the site's own factor, the period by the region's."
+        caption += " The changes are by each site's own factor."
+    caption += f" Periods are cut off at {10 * period:g} years."
     return Plot(f"maps-{number}", caption + remark, _map_panels(case, fields, 2 if wide else 3))
 
 

@@ -83,6 +83,15 @@ def test_the_trends_interval_is_students_on_own_slopes_whatever_the_centring():
     assert "families are not known" in result.findings.sentence
 
 
+def test_a_change_that_speeds_up_is_said_not_to_be_straight():
+    straight = ensemble([1, 1.3, 0.8, 1.1, 1.6, 0.9], noise=0.1)
+    bent = straight.copy(data=straight + 0.03 * np.maximum(straight.year - straight.year.mean(), 0))
+    assert "straight" not in api.trend(dataset=straight).findings.sentence
+    result = api.trend(dataset=bent)
+    assert "not straight" in result.findings.sentence and "higher" in result.findings.sentence
+    assert result.summary.estimate["all", "slope_change"] == pytest.approx(0.03, abs=0.005)
+
+
 def test_each_family_has_one_vote_in_the_trend(tmp_path):
     (tmp_path / "f.csv").write_text("model,family\nm0,a\nm1,a\nm2,a\nm3,b\nm4,c\n")
     data = ensemble([1, 1.1, 0.9, 2, 3])

@@ -110,11 +110,16 @@ def _factor_test(
             f"(p = {scatter.p_value:.2g}), so the region's factor is only their average; see the "
             "maps, or fit smaller `regions`"
         )
-    site_changes = changes.level_changes(changes.tails.law, (factors * changes.signal_changes).T)
+    law, shifts = changes.tails.law, (factors * changes.signal_changes).T
     return {
         "site_scaling": labelled("site signal", factors, "the site's own CSE-I factor"),
         "site_own_change": labelled(
-            "site signal", site_changes.T, "change of the return level, by the site's own factor"
+            "site signal",
+            changes.level_changes(law, shifts).T,
+            "change of the return level, by the site's own factor",
+        ),
+        "site_own_period": labelled(
+            "signal site", changes.later_periods(law, shifts), "later return period by it", "year"
         ),
         "factor_scatter": labelled("", scatter.ratio, "of the sites' factors, over chance", "1"),
         "scatter_p_value": labelled("", scatter.p_value, "of one factor for all sites", "1"),

@@ -12,7 +12,7 @@ from climinfer.methods.shared.ensemble import Entry, ensemble_cases
 from climinfer.methods.shared.families import families_of
 from climinfer.methods.shared.labels import labelled
 from climinfer.methods.trend.mixed import fit_lines
-from climinfer.methods.trend.own_lines import mean_of_families, own_line
+from climinfer.methods.trend.own_lines import mean_of_families, own_line, slopes_of_halves
 from climinfer.methods.trend.settings import Trend
 
 
@@ -111,15 +111,24 @@ def _one_case(
 def _own_lines(
     entries: list[Entry], models: list[str], families: dict[str, str], origin: int, level: float
 ) -> dict[str, xr.Variable]:
-    lines = []
+    years = np.concatenate([entry.years for entry in entries if entry.years is not None])
+    middle, lines, halves = (years.min() + years.max()) / 2 - origin, [], []
     for model in models:
         runs = [entry for entry in entries if entry.model == model]
         times = [(run.years - origin).astype(float) for run in runs if run.years is not None]
-        lines.append(own_line(times, [run.values for run in runs]))
+        values = [run.values for run in runs]
+        lines.append(own_line(times, values))
+        halves.append(slopes_of_halves(times, values, middle))
     names, family = np.unique([families[model] for model in models], return_inverse=True)
     votes = family if len(names) > 1 else np.arange(len(models))
     means = np.array([mean_of_families(term, votes, level) for term in np.transpose(lines)])
+    earlier, later = np.transpose(halves)
     return {
+        "slope_change": labelled(
+            "point",
+            mean_of_families(later - earlier, votes, level),
+            "slope in the second half of the years less that in the first, with its interval",
+        ),
         "own_line": labelled("model term", lines, "each model's least-squares line"),
         "families": labelled("", len(names), "families of models"),
         "family_mean": labelled("term", means[:, 0], "mean of the families' lines"),

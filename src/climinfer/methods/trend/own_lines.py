@@ -24,6 +24,21 @@ def own_line(times: Sequence[Floats], values: Sequence[Floats]) -> tuple[float, 
 
 
 def mean_of_families(values: Floats, family: Ints, level: float) -> Estimate:
-    """For one value of each model, whose families are numbered from 0."""
-    means = np.bincount(family, values) / np.bincount(family)
+    """For one value of each model, with the number of its family. Missing values are left out."""
+    known = ~np.isnan(values)
+    family = np.unique(family[known], return_inverse=True)[1]
+    means = np.bincount(family, values[known]) / np.bincount(family)
+    if len(means) < 2:
+        return Estimate(np.nan, np.nan, np.nan)
     return Variance(means.var(ddof=1) / len(means), len(means) - 1).around(means.mean(), level)
+
+
+def slopes_of_halves(times: Sequence[Floats], values: Sequence[Floats], middle: float) -> Floats:
+    """A model's slope before and after `middle`; missing where no run has three years there."""
+    slopes = np.full(2, np.nan)
+    for half in (0, 1):
+        inside = [(time > middle) == half for time in times]
+        runs = [(t[k], v[k]) for t, v, k in zip(times, values, inside, strict=True) if k.sum() > 2]
+        if runs:
+            slopes[half] = own_line(*zip(*runs, strict=True))[1]
+    return slopes

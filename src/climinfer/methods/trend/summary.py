@@ -37,6 +37,9 @@ def summary_rows(results: xr.Dataset) -> Iterator[Row]:
             ):
                 yield row(subject(results, name, model), term, predicted)
                 yield row(subject(results, name, model), f"own_{term}", fitted, note="")
+        if "slope_change" in case:
+            bend = Estimate(*case.slope_change.values)
+            yield bend.row(whole, "slope_change", level, f"{units or 1} year-1")
         yield Row(whole, "sd_year", float(case.sd_year), units=units, note=doubt)
         if results.attrs["fit"] == "reml":
             yield Row(whole, "reml_criterion", float(case.criterion), note=doubt)
@@ -107,5 +110,13 @@ def _caveats(case: xr.Dataset) -> Iterator[str]:
         yield UNKNOWN_FAMILIES
     elif case.families == 1:
         yield "All models are of one family, so the interval holds only for that family."
+    if "slope_change" in case:
+        bend = Estimate(*case.slope_change.values).times(10)
+        if (bend.detected or bend.opposite) and abs(bend.value) > abs(per_decade(case).value) / 4:
+            yield (
+                "The change is not straight: in the second half of these years the trend is "
+                f"{'higher' if bend.detected else 'lower'} than in the first by "
+                f"{number(abs(bend.value), case.case_units.item())} per decade."
+            )
     if case.partial_runs:
         yield "Some runs cover fewer years, which biases the trend unless it is straight."
