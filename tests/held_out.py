@@ -42,7 +42,7 @@ def compare():
         rows = api.compare(
             reference=reference,
             candidates={"other": candidate},
-            prepare={"detrend": {"degree": 1}},
+            prepare={"detrend": {"polynomial": 1}},
             scan=False,
         ).summary.estimate.droplevel("subject")
         yield {"differs": rows["differs"], "by the paper's test": rows["differs_gaussian"]}

@@ -33,7 +33,7 @@ from climinfer.plots.style import styled
 from climinfer.prepare.chain import prepare_group
 from climinfer.prepare.selection import as_stated
 from climinfer.prepare.whiten import whiten
-from climinfer.study.load import validated
+from climinfer.study.load import explained, validated
 from climinfer.study.schema import METHODS
 
 _KNOWN_DIMS = {
@@ -80,9 +80,9 @@ class Result:
 
 def files(files: str | Path | list[str], **keys: Any) -> Dataset:
     """A dataset on disk, with any of a dataset's keys."""
-    return Dataset.model_validate(
-        {"files": files if isinstance(files, list) else str(files)} | keys
-    )
+    paths = [str(path) for path in files] if isinstance(files, list) else str(files)
+    with explained(entry := {"files": paths} | keys):
+        return Dataset.model_validate(entry)
 
 
 def load(folder: str | Path) -> Result:

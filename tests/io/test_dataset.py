@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from climinfer import api
 from climinfer.core.errors import InputError
 from synthetic import LAT, field, month_stamps, read, read_one, write_field
 
@@ -125,3 +126,8 @@ def test_runs_of_a_directory_tree(tree):
 def test_bad_patterns(tree, pattern, settings, message):
     with pytest.raises(InputError, match=message):
         read(tree / pattern, **settings)
+
+
+def test_the_python_call_explains_a_wrong_key():
+    with pytest.raises(InputError, match="unknown key 'area'; the nearest is 'areas'"):
+        api.files("a.csv", area={"a": 1})

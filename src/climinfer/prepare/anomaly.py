@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from climinfer.core import limits
-from climinfer.core.arrays import Ints, ratio
+from climinfer.core.arrays import Bools, Floats, Ints, ratio
 from climinfer.core.errors import concerning, counted
 from climinfer.io.run import Run
 from climinfer.io.timeaxis import TimeAxis
@@ -20,9 +20,7 @@ def anomalies(run: Run, settings: Anomaly) -> Run:
     base_phase = np.searchsorted(phases, _phases(base.time, cycle))
     with concerning(run.name):
         limits.LOADED_VALUES.check(2 * len(phases) * run.space.size)
-    weights = (
-        base.time.lengths if run.time.unit == "month" and not cycle else np.ones(len(base.time))
-    )
+    weights = _weights(base.time, cycle)
     total, weight = np.zeros((2, len(phases), run.space.size))
     for steps, block in base.blocks():
         for own in np.unique(base_phase[steps]):
@@ -36,7 +34,35 @@ def anomalies(run: Run, settings: Anomaly) -> Run:
             f"the base period lacks {counted(lacking, 'step')} of the annual cycle, "
             "whose anomalies are missing"
         )
-    return run.mapped(lambda steps, values: values - climatology[phase[steps]], anomaly=True)
+    taken = f"{base.time.months[0]} {base.time.months[-1]} {int(cycle)}"
+    return run.mapped(
+        lambda steps, values: values - climatology[phase[steps]],
+        anomaly=True,
+        attributes=run.attributes | ({} if settings.per_cell else {"base": taken}),
+    )
+
+
+def on_base_of(observed: Run, valid: Bools, values: Floats) -> Floats:
+    """Anomalies of (run, step, cell) values from those base steps that the observations have.
+
+    Where observations begin late, their base is warmer than that of complete runs, and the offset
+    would pass for a difference in the response. valid: (step, cell), where they have values.
+    """
+    if "base" not in observed.attributes or valid.all():
+        return values
+    first, last, cycle = map(int, observed.attributes["base"].split())
+    time, values = observed.time, values.copy()
+    in_base = valid & ((time.months >= first) & (time.months <= last))[:, None]
+    weights, phases = in_base * _weights(time, bool(cycle))[:, None], _phases(time, bool(cycle))
+    for phase in np.unique(phases):
+        steps = phases == phase
+        total = np.nansum(weights[steps] * values[:, steps], axis=1, keepdims=True)
+        values[:, steps] -= np.nan_to_num(ratio(total, weights[steps].sum(axis=0)))
+    return values
+
+
+def _weights(time: TimeAxis, cycle: bool) -> Floats:
+    return time.lengths if time.unit == "month" and not cycle else np.ones(len(time))
 
 
 def _phases(time: TimeAxis, cycle: bool) -> Ints:

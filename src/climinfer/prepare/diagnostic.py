@@ -14,6 +14,7 @@ from climinfer.io import units
 from climinfer.io.matching import folded
 from climinfer.io.run import Computed, Run, in_common_units
 from climinfer.prepare.alignment import columns_like, one_run
+from climinfer.prepare.anomaly import on_base_of
 from climinfer.prepare.selection import select
 from climinfer.prepare.settings import Diagnostic, Selection
 
@@ -90,7 +91,7 @@ class Sampler:
 
     @property
     def observation(self) -> Floats:
-        return self._reduced([values[None] for values in self._values])[0, self.valid]
+        return self.of_values([values[None] for values in self._values])[0]
 
     def entries(self) -> dict[str, Floats | list[str]]:
         """Each entry's `component`, decimal `year`, and `share` of the area and mass."""
@@ -177,6 +178,10 @@ class Sampler:
 
     def of_values(self, parts: Sequence[Floats]) -> Floats:
         """From each part's (run, step, cell) values on the observed steps and cells."""
+        parts = [
+            on_base_of(run, ~np.isnan(observed), values)
+            for run, observed, values in zip(self.observed, self._values, parts, strict=True)
+        ]
         return self._reduced(parts)[:, self.valid]
 
     def _reduced(self, parts: Sequence[Floats]) -> Floats:

@@ -1,7 +1,8 @@
 """Loading a study file, with errors that name the line and the key."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -23,9 +24,16 @@ def load_study(path: Path, overrides: Mapping[str, Any] | None = None) -> Study:
 
 def validated(document: Any, folder: Path, overrides: Mapping[str, Any] | None = None) -> Study:
     """The study that a mapping holds, with its paths relative to `folder`."""
-    try:
+    with explained(document):
         content = _plain(document) | dict(overrides or {})
         return Study.model_validate(content, context={"folder": folder})
+
+
+@contextmanager
+def explained(document: Any) -> Iterator[None]:
+    """Turn a failed validation of the document into an error that names the place."""
+    try:
+        yield
     except ValidationError as error:
         raise InputError(_explained(error, document)) from None
 

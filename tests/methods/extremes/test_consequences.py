@@ -123,9 +123,22 @@ def test_only_a_simulated_signal_has_a_right_size():
     assert "larger than simulated" in simulated.findings.sentence
 
 
+def test_a_scale_fit_needs_the_level_of_a_simulated_signal():
+    response = 40 * np.exp(0.3 * RAMP)
+
+    def factor(signal):
+        given = {"given": yearly(signal[:, 0], units="mm"), "simulated": True}
+        result = attributed(response * weather(RAIN, 30), "mm", given, fit="scale")
+        return result.summary.loc["G", "scaling_corrected"]
+
+    assert holds(factor(response), 1, 0.5)
+    with pytest.raises(InputError, match="looks like a change"):
+        factor(response - 39.5)
+
+
 def test_a_negative_factor_is_found():
     result = attributed(-3 * RAMP + weather(HEAT, 20))
-    assert "G is found with the opposite sign" in result.findings.sentence
+    assert "G is found with a negative effect" in result.findings.sentence
     assert result.summary.estimate["G"][["detected", "opposite"]].tolist() == [0, 1]
 
 

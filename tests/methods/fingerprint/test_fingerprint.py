@@ -49,6 +49,27 @@ def test_entries_that_the_observations_lack_are_dropped():
     assert first.data.scaling.values == pytest.approx(second.data.scaling.values)
 
 
+def late_sites(**keys):
+    """Half of the sites warm thrice as fast, and their exact observations begin halfway."""
+    signal = np.outer(np.arange(6), [1, 1, 3, 3.0])
+    observed = signal.copy()
+    observed[:3, 2:] = np.nan
+    return api.fingerprint(
+        observed=yearly(observed), control=CONTROL, signals={"A": {"given": yearly(signal)}}, **keys
+    ).summary
+
+
+@pytest.mark.parametrize("anomaly", [True, [1952, 1955]])
+def test_anomalies_of_sites_that_begin_late_share_their_base_with_the_signal(anomaly):
+    assert late_sites(prepare={"anomaly": anomaly}).estimate["A", "scaling_tls"] == pytest.approx(1)
+
+
+def test_sites_with_gaps_count_in_the_change_with_their_area():
+    assert late_sites().estimate["A", "attributable_change"] == pytest.approx(6 * 2)
+    change = late_sites(change=[[1951, 1952], [1955, 1956]]).loc["all", "observed_change"]
+    assert change.estimate == pytest.approx(4) and "50% of the area" in change.note
+
+
 def test_a_missing_forcing_fails_the_residual_test():
     assert not attributed().warnings
     assert warned(attributed(signals=NOISY[:1]), "a forcing is missing")

@@ -11,7 +11,7 @@ from climinfer.methods.shared.verdicts import Estimate
         (1.2, 1.5, "detected, and larger than simulated", "detected"),
         (-0.5, 1.5, "not detected", "not detected"),
         (-0.5, 0.5, "not detected, and smaller than simulated", "not detected"),
-        (-3, -2, "found with a sign opposite to the simulated one", "found with the opposite sign"),
+        (-3, -2, "found with a sign opposite to the simulated one", "found with a negative effect"),
         (2, -1, "not determined by the data", "not determined by the data"),
         (-np.inf, np.inf, "not determined by the data", "not determined by the data"),
         (np.nan, np.nan, "not tested", "not tested"),

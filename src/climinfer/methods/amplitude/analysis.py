@@ -202,7 +202,9 @@ def _doubts(
         doubts.append(
             f"with only {results.sizes['year']} steps, the thesis's sets and fit indices are rough"
         )
-    if results.u_r[0] < 1.65:
+    if results.u_r[0] < -1.65:
+        doubts.append("the simulation and the observations are negatively correlated (U_R)")
+    elif results.u_r[0] < 1.65:
         doubts.append(
             "the simulation and the observations are not significantly correlated (U_R), so no "
             "estimate is stable"

@@ -18,8 +18,8 @@ def recommended(fits: dict[str, Fits]) -> tuple[str, str]:
     if usable("fa22") and significant("fa22", SECOND):
         return (
             "fa22",
-            "other forcings leave a significant mark on the observations, so simpler models do "
-            "not hold",
+            "the observations vary more than one factor and their noise explain, as they would "
+            "under other forcings, or if that noise is understated",
         )
     if usable("fa21-over"):
         larger = [

@@ -110,7 +110,8 @@ def _calibrated(proxy: Run, instrument: Run, error: float, like: Run) -> Record:
     if len(overlap) < LEAST_STEPS:
         raise InputError(
             f"{proxy.name} and {instrument.name} share {counted(len(overlap), 'step')} within "
-            f"`period`; calibration needs {LEAST_STEPS}"
+            f"`period`, and calibration needs {LEAST_STEPS}; give a `period` that covers the "
+            "instrumental years too, which also makes blocks fall alike"
         )
     with concerning(f"{proxy.name} against {instrument.name}"):
         line = ProxyLine.fitted(overlap[:, 0], overlap[:, 1], error)

@@ -103,11 +103,15 @@ def _case(
 
     def extremes_of(run: Run, broadcast: bool = True) -> Floats:
         values = _values(run, first, years, broadcast)
-        return sign * (_logarithms(values, run) if scaled else values)
+        return sign * (_logarithms(values, run, years) if scaled else values)
 
     stand_ins = [extremes_of(run, broadcast=False) for run in in_common_units(observed)]
     fields = np.zeros((first.space.size, len(years), len(signals)))
+    if scaled and first.units in ("degC", "degF"):
+        warnings.append(f"`fit: scale` suits rain; in {first.units} it hangs on where zero is put")
     for k, run, weight in given:
+        if scaled and simulated[k]:
+            _check_levels(run, _values(run, first, years), np.exp(sign * stand_ins[0]), warnings)
         values = extremes_of(run) if simulated[k] else sign * _values(run, first, years)
         fields[..., k] += weight * values
     limits.LOADED_VALUES.check(first.space.size * len(years) * sum(map(len, members)) * 4)
@@ -216,13 +220,24 @@ def _values(run: Run, observed: Run, years: Ints, broadcast: bool = True) -> Flo
     return values[columns_like(run, observed)]
 
 
-def _logarithms(values: Floats, run: Run) -> Floats:
-    if (count := int(np.sum(values <= 0))) > 0:
+def _logarithms(values: Floats, run: Run, years: Ints) -> Floats:
+    if len(low := np.argwhere(values <= 0)):
         raise InputError(
-            f"`fit: scale` needs values above 0, and {run.name} has {counted(count, 'value')} at "
-            "or below it; leave those sites out with a `region` or a `mask`, or use `fit: shift`"
+            f"`fit: scale` needs values above 0, and {run.name} has {counted(len(low), 'value')} "
+            f"at or below it, as in {years[low[0, 1]]}; if they are gaps, say `missing: [0]` in "
+            "the dataset; else leave those sites out, or use `fit: shift`"
         )
     return np.log(values)
+
+
+def _check_levels(signal: Run, values: Floats, observed: Floats, warnings: list[str]) -> None:
+    """The logarithm of a change is not the change of a logarithm."""
+    need = f"under `fit: scale`, the simulated signal {signal.name} must be the extremes' own level"
+    lowest, highest = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
+    if np.any(lowest <= 0) or np.nanmedian(highest / lowest) > 5:
+        raise InputError(f"{need}, and it looks like a change; add the level that it changes from")
+    if not 1 / 3 < (ratio := np.nanmedian(values) / np.nanmedian(observed)) < 3:
+        warnings.append(f"{need}, not a change, and it is {ratio:.2g} times the observed level")
 
 
 def _distances(run: Run, warnings: list[str]) -> Floats | None:

@@ -77,7 +77,7 @@ def _many(results: xr.Dataset, signals: list[SignalResult]) -> str:
         opposite = sum(factor.opposite for factor in factors)
         counts.append(
             f"{name} in {sum(factor.detected for factor in factors)} of {len(factors)}"
-            + f" (and with the opposite sign in {opposite})" * bool(opposite)
+            + f" (and with a negative factor in {opposite})" * bool(opposite)
         )
     level = percent(results.attrs["level"])
     return f"At the {level} level, the cases in which a signal is detected are: {listing(counts)}."

@@ -7,9 +7,10 @@ import xarray as xr
 
 from climinfer.core.arrays import Bools, Floats
 from climinfer.core.errors import InputError, counted, listing
-from climinfer.core.settings import period_months
+from climinfer.io.grids import Components
 from climinfer.io.results import remark_attributes
 from climinfer.io.run import Run
+from climinfer.methods.fingerprint.changes import changes
 from climinfer.methods.fingerprint.regression import Regression, estimated_covariance, regress
 from climinfer.methods.fingerprint.separable import Separable
 from climinfer.methods.fingerprint.settings import Fingerprint
@@ -89,8 +90,12 @@ def analyse(runs: Sequence[Run], settings: Fingerprint, context: Context) -> xr.
             "truncation": counts,
         },
     )
-    results.update(_changes(whitening, y / root, x / root, controls / root, settings))
-    warnings = [*held_out.uncentred(whitening), *_doubts(fits[0], whitening, settings, bool(parts))]
+    results.update(changes(whitening, y / root, x / root, controls / root, settings))
+    warnings = [
+        *_unused_areas(runs, sampler),
+        *held_out.uncentred(whitening),
+        *_doubts(fits[0], whitening, settings, bool(parts)),
+    ]
     return results.assign_attrs(
         remark_attributes(runs, warnings),
         title="Optimal fingerprinting",
@@ -104,6 +109,16 @@ def analyse(runs: Sequence[Run], settings: Fingerprint, context: Context) -> xr.
         dof=dof,
         units=whitening.attrs["units"],
     )
+
+
+def _unused_areas(runs: Sequence[Run], sampler: Sampler) -> list[str]:
+    def areas(run: Run) -> tuple[float, ...]:
+        return run.space.grid.shares if isinstance(run.space.grid, Components) else ()
+
+    others = [run.dataset for run in runs if areas(run)]
+    if not others or any(map(areas, sampler.observed)):
+        return []
+    return [f"the areas of {listing(dict.fromkeys(others))} are not used; state the observations'"]
 
 
 def _described(covariance: Covariance | Separable) -> dict[str, float]:
@@ -189,58 +204,3 @@ def _doubts(fit: Regression, whitening: xr.Dataset, settings: Fingerprint, held:
             "noise in the signals biases ordinary least squares towards 0; `tls` allows for it"
         )
     return doubts
-
-
-def _changes(
-    whitening: xr.Dataset, y: Floats, x: Floats, controls: Floats, settings: Fingerprint
-) -> xr.Dataset:
-    """Area means by step, and their change. Each component is taken about its own mean."""
-    names, years, shares = (whitening[key].values for key in ("component", "year", "share"))
-    steps, step = np.unique(years, return_inverse=True)
-    if len(steps) < 2:
-        return xr.Dataset()
-    if "Laplacian 1" in names:
-        shares = shares * (names == "Laplacian 1")
-    component = np.unique(names, return_inverse=True)[1]
-    vectors = np.vstack([years, y, x, controls])
-    vectors -= np.array([np.bincount(component, row) / np.bincount(component) for row in vectors])[
-        :, component
-    ]
-    means = np.array(
-        [np.bincount(step, row * shares) / np.bincount(step, shares) for row in vectors[1:]]
-    )
-    if settings.change:
-        inside = [
-            (steps >= first / 12) & (steps < (last + 1) / 12)
-            for first, last in map(period_months, settings.change)
-        ]
-        if not all(own.any() for own in inside):
-            raise InputError(
-                f"each period of `change` needs a step of the data, which run from {steps[0]:g} "
-                f"to {steps[-1]:g}"
-            )
-        change = means[:, inside[1]].mean(axis=1) - means[:, inside[0]].mean(axis=1)
-        span = "from " + " to ".join("-".join(period) for period in settings.change)
-    else:
-        length = steps[-1] - steps[0] + np.diff(steps).min()
-        change = vectors[1:] @ (shares * vectors[0]) / (shares @ vectors[0] ** 2) * length
-        span = f"as the linear trend over all {len(steps)} steps"
-    count, units = len(x), whitening.attrs["units"]
-    return xr.Dataset(
-        {
-            "observed_mean": labelled("year", means[0], "observed area-mean anomaly", units),
-            "signal_mean": labelled(
-                "signal year", means[1 : 1 + count], "area-mean anomaly of each signal"
-            ),
-            "control_spread": labelled(
-                "year",
-                means[1 + count :].std(axis=0, ddof=1),
-                "standard deviation of the controls' area means",
-                units,
-            ),
-            "observed_change": labelled("", change[0], f"observed change {span}", units),
-            "signal_change": labelled("signal", change[1 : 1 + count], "change of each signal"),
-            "change_span": labelled("", span, "how the change is taken"),
-        },
-        coords={"year": steps},
-    )

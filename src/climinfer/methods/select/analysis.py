@@ -114,16 +114,16 @@ def _gains(results: xr.Dataset, order: list[int], kkz: list[int]) -> xr.Dataset:
 
 def _complete(table: xr.Dataset, warnings: list[str]) -> xr.Dataset:
     """The runs that have every case, and the cases that vary and are not there in percent too."""
-    if len(scenarios := set(table.case_scenario.values)) > 1:
-        warnings.append(
-            f"a run is chosen for all of {listing(sorted(scenarios))} together, and must have "
-            "each; use `select` in the dataset for one"
-        )
     variables = table.case_variable.values
     table = table.isel(case=[name + PERCENT not in variables for name in variables])
     complete = table.change.notnull().all("case").values
     if not complete.all():
         warnings.append(f"left out for lacking a case: {listing(table.run.values[~complete], 40)}")
+        if len(scenarios := set(table.case_scenario.values)) > 1:
+            warnings.append(
+                f"a run is chosen for all of {listing(sorted(scenarios))} together, and must have "
+                "each; use `select` in the dataset for one"
+            )
     if complete.sum() < 3:
         raise InputError(
             f"only {counted(int(complete.sum()), 'run')} have every case; 3 are needed"

@@ -64,11 +64,18 @@ def findings(results: xr.Dataset) -> Findings:
         f"{float(results.variance_share[:count].sum()):.0%} of the variance of "
         f"{counted(results.sizes['case'], 'standardised change')}.",
         f"The least of the range is kept for {listing(least)}.",
-        "The subset spans the ensemble. It is no random sample, so its mean and spread are not the "
-        "ensemble's.",
+        "The subset is no random sample, so its mean and spread are not the ensemble's.",
     ]
+    order = np.argsort(chosen.cluster.values)
+    if results.attrs.get("rule") == "kkz":
+        details[0] = (
+            "By the KKZ rule, each run is the farthest in all standardised changes from those "
+            "before it in the table. The clusters only show which runs are alike."
+        )
+        picked = results.added_run.values.tolist()
+        order = np.argsort([picked.index(name) for name in chosen.run.values])
     rows = []
-    for k in np.argsort(chosen.cluster.values):
+    for k in order:
         run = chosen.isel(run=k)
         peers = results.model.values[results.cluster.values == run.cluster.item()]
         labels = [str(run[key].item()) for key in ("cluster", "run", "role")]

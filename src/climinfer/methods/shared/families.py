@@ -95,7 +95,7 @@ def _matching(
         return _pairs(columns[stated], columns[family])
     warnings.append(
         f"{table.file}: the column '{stated}' has {found[stated]} of the {len(wanted)} models and "
-        f"'{best}' has {found[best]}, so that is used; say so with `families: {{file, model}}`"
+        f"'{best}' has {found[best]}, so that is used; add `model: {best}` to `families`"
     )
     return _pairs(columns[best], columns[family])
 

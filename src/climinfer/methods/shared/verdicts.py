@@ -75,7 +75,7 @@ class Estimate(NamedTuple):
         if not self.bounded:
             return "not determined by the data"
         if self.opposite:
-            sign = "a sign opposite to the simulated one" if simulated else "the opposite sign"
+            sign = "a sign opposite to the simulated one" if simulated else "a negative effect"
             return f"found with {sign}"
         if not simulated:
             return "detected" if self.detected else "not detected"

@@ -6,6 +6,7 @@ from functools import partial
 import xarray as xr
 
 from climinfer.core.arrays import Floats
+from climinfer.core.errors import counted, listing
 from climinfer.io.summary import Findings, Row, Table, notes
 from climinfer.methods.shared.ensemble import subject
 from climinfer.methods.shared.families import UNKNOWN_FAMILIES
@@ -91,7 +92,7 @@ def findings(results: xr.Dataset) -> Findings:
         "weather as well as by model."
     ]
     return Findings(
-        " ".join([sentence, *_caveats(first)]),
+        " ".join([sentence, *_caveats(cases)]),
         details,
         [Table("Trends", columns, rows, f"Intervals are at {level}.")],
     )
@@ -105,18 +106,30 @@ def _span(values: Floats) -> str:
     return f"{number(values.min())} to {number(values.max())}"
 
 
-def _caveats(case: xr.Dataset) -> Iterator[str]:
-    if not case.attrs["families_known"]:
+def _bend(case: xr.Dataset) -> float:
+    """The rise of the trend per decade from the first half to the second; 0 if it is slight."""
+    if "slope_change" not in case:
+        return 0
+    bend = Estimate(*case.slope_change.values).times(10)
+    large = abs(bend.value) > abs(per_decade(case).value) / 4
+    return bend.value if large and (bend.detected or bend.opposite) else 0
+
+
+def _caveats(cases: list[xr.Dataset]) -> Iterator[str]:
+    first, *others = cases
+    if not first.attrs["families_known"]:
         yield UNKNOWN_FAMILIES
-    elif case.families == 1:
+    elif first.families == 1:
         yield "All models are of one family, so the interval holds only for that family."
-    if "slope_change" in case:
-        bend = Estimate(*case.slope_change.values).times(10)
-        if (bend.detected or bend.opposite) and abs(bend.value) > abs(per_decade(case).value) / 4:
-            yield (
-                "The change is not straight: in the second half of these years the trend is "
-                f"{'higher' if bend.detected else 'lower'} than in the first by "
-                f"{number(abs(bend.value), case.case_units.item())} per decade."
-            )
-    if case.partial_runs:
+    if bend := _bend(first):
+        yield (
+            "The change is not straight: in the second half of these years the trend is "
+            f"{'higher' if bend > 0 else 'lower'} than in the first by "
+            f"{number(abs(bend), first.case_units.item())} per decade."
+        )
+    if any(case.partial_runs for case in cases):
         yield "Some runs cover fewer years, which biases the trend unless it is straight."
+    if others:
+        bent = [case.case.item() for case in others if _bend(case)]
+        remark = f"; the change is not straight in {listing(bent)}" if bent else ""
+        yield f"The table has {counted(len(others), 'more case')}{remark}."

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from climinfer.core.errors import listing
+from climinfer.core.errors import counted, listing
 from climinfer.io.summary import Findings, Row, Table, notes
 from climinfer.methods.shared.ensemble import Case, subject
 from climinfer.methods.shared.families import UNKNOWN_FAMILIES
@@ -110,7 +110,9 @@ def _shares(table: xr.DataArray) -> dict[str, Estimate]:
 
 def _shares_text(table: xr.DataArray) -> str:
     return listing(
-        f"{share.value:.0%} from {_SOURCES[source]}"
+        f"under 1% from {_SOURCES[source]}"
+        if share.upper < 0.01
+        else f"{share.value:.0%} from {_SOURCES[source]}"
         + f" ({100 * share.lower:.0f} to {share.upper:.0%})" * share.known
         for source, share in _shares(table).items()
     )
@@ -139,10 +141,13 @@ def findings(results: xr.Dataset) -> Findings:
         f"{number(fit.prediction.values[2])}."
     )
     sentence = " ".join([sentence, *_caveats(case, fit)])
+    if others := results.sizes["case"] - 1:
+        sentence += f" The table has {counted(others, 'more case')}."
     strongest = case.model_cook.dropna("model")
     details = [
-        f"The variance of a run's change comes {_shares_text(case.variance_share)}. Yearly weather "
-        "is that of both periods, and the members' share is what they differ by beyond it.",
+        f"In {case.case.item()}, the variance of a run's change comes "
+        f"{_shares_text(case.variance_share)}. Yearly weather is that of both periods, and any "
+        "share of the members is what they differ by beyond it.",
         "The interval is for the mean of the population that these models stand for. An error that "
         "they all share is not in it.",
     ]
