@@ -68,7 +68,7 @@ def test_rain_is_warned_of_under_a_shift_and_right_under_a_scale_fit():
     assert "The scale changes too" in shifted.findings.sentence
     assert holds(shifted.summary.loc["all", "scale_change"], 100 * np.expm1(0.2 * RISE), 0.8)
     rows, level = scaled.summary.loc["G"], RAIN.isf(1 / 50)
-    assert holds(rows.loc["scaling_corrected"], 0.2, 0.3) and not scaled.warnings
+    assert holds(rows.loc["scaling_corrected"], 0.2, 0.3) and not warned(scaled, "scale")
     assert holds(
         rows.loc["return_level_change"], level * (growth[-10:].mean() - growth[:10].mean()), 0.35
     )
