@@ -27,6 +27,10 @@ include: "rules/methods.smk"
 include: "rules/report.smk"
 
 
+onstart:
+    claim(plan.output)
+
+
 onsuccess:
     print(f"\nThe report is {plan.output / 'report.html'}", file=sys.stderr)
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from benchmarks.measure import Figure, call
 from climinfer.io import sphere
+from climinfer.io.cf.curvilinear import rotated_geometry
 from climinfer.io.grids import Curvilinear, Rectilinear, Space
-from climinfer.io.netcdf.curvilinear import rotated_geometry
 from climinfer.prepare.laplacian import laplacian_basis
 
 

@@ -15,6 +15,7 @@ from climinfer.core.errors import InputError
 from climinfer.demo.layout import PARTS
 from climinfer.study.imports import code_used_by
 from climinfer.study.load import load_study
+from climinfer.study.ownership import claim, release_abandoned_locks
 from climinfer.study.plan import Plan
 from climinfer.study.schema import METHODS
 
@@ -48,6 +49,9 @@ try:
 except InputError as error:
     sys.exit(f"climinfer: {error}")
 
+if workflow.is_main_process:
+    release_abandoned_locks(plan.output, Path(".snakemake", "locks"))
+
 RESULTS = [
     plan.output / name / file
     for name, analysis in plan.study.analyses.items()
@@ -61,7 +65,7 @@ def code(script, *modules):
 
 
 def stage_inputs(wildcards):
-    return plan.stages[wildcards.job].inputs
+    return plan.stages[wildcards.job].watched
 
 
 def stage_settings(wildcards):
@@ -69,7 +73,7 @@ def stage_settings(wildcards):
 
 
 def analysis_inputs(wildcards):
-    return plan.analyses[wildcards.analysis].inputs
+    return plan.analyses[wildcards.analysis].watched
 
 
 def analysis_settings(wildcards):
@@ -84,6 +88,11 @@ def replicate_shares(wildcards):
 
 def analyses_using(method):
     return "|".join(re.escape(name) for name in plan.using(method))
+
+
+def files_to_fetch():
+    absent = [name for name in plan.sources if not (plan.downloads / name).exists()]
+    return "|".join(map(re.escape, absent)) or "nothing"
 
 
 def gigabytes_behind(wildcards):
@@ -109,7 +118,7 @@ def minutes(least):
 def failures():
     """The messages of the jobs that failed, which Snakemake's own output has buried."""
     messages = {}
-    for log in sorted(plan.logs.glob("*.log")):
+    for log in sorted(plan.logs.rglob("*.log")):
         _, failed, message = log.read_text(errors="replace").partition("FAILED: ")
         if failed and log.stat().st_mtime >= STARTED - 1:
             messages.setdefault(message.strip(), log)

@@ -1,16 +1,18 @@
 rule download:
-    """Fetch a file and verify it. Its folder is named by its SHA-256, so it is fetched only once."""
+    """Fetch a file and verify it. Its folder is named by its SHA-256, so it is fetched only once.
+
+    Snakemake deletes an output before it makes it again, so one that is there matches no rule.
+    """
     output:
-        plan.downloads / "{digest}" / "{name}",
+        plan.downloads / "{file}",
     log:
-        plan.logs / "download.{digest}.{name}.log",
+        plan.logs / "downloads" / "{file}.log",
     wildcard_constraints:
-        digest="[0-9a-f]+",
-        name="[^/]+",
+        file=files_to_fetch(),
     params:
-        job=lambda wildcards: plan.sources[wildcards.digest, wildcards.name],
+        job=lambda wildcards: plan.sources[wildcards.file],
     message:
-        "Fetching {wildcards.name}"
+        "Fetching {wildcards.file}"
     localrule: True
     threads: 1
     resources:

@@ -9,7 +9,6 @@ from climinfer.prepare.space import aggregate_space
 
 def main(job: Job) -> None:
     stage, settings = Stage(job), Reduction(**job.settings)
-    stage.record("outline")
     stage.write(*aggregate_space(stage.runs("data"), settings, stage.patterns("basis")))
 
 

@@ -10,7 +10,7 @@ from climinfer.prepare.laplacian import laplacian_basis
 
 def main(job: Job) -> None:
     stage, basis = Stage(job), None
-    if common := stage.patterns("data"):
+    if (common := stage.patterns("data")) and common.space.is_located:
         basis = laplacian_basis(common.space, job.settings)
         basis = replace(basis, warnings=(*common.warnings, *basis.warnings))
     stage.write(patterns=basis)

@@ -15,8 +15,8 @@ def arguments(stage: Stage) -> tuple[Any, Any, Context]:
     job, labels = stage.job, dict(enumerate(stage.job.params["groups"]))
     home, _, kind = job.params["class"].rpartition(".")
     settings = getattr(import_module(home), kind)(**job.settings)
-    stage.record("tables")
     groups = {label: stage.runs(f"data_{k}") for k, label in labels.items()}
+    settings.check_prepared(groups)
     context = Context(
         job.params["seed"],
         job.params["name"],

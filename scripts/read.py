@@ -11,7 +11,6 @@ from climinfer.prepare.selection import as_stated, in_period
 
 def main(job: Job) -> None:
     stage, settings = Stage(job), job.settings
-    stage.record("files")
     files = [Found(*file) for file in settings["files"]]
     dataset = Dataset(**settings["dataset"])
     runs = [as_stated(one, dataset) for one in read_runs(settings["name"], files, dataset)]

@@ -9,7 +9,6 @@ from climinfer.prepare.settings import Region
 
 def main(job: Job) -> None:
     stage = Stage(job)
-    stage.record("outline")
     stage.write(cut_region(stage.runs("data"), Region(**job.settings)))
 
 

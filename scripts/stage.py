@@ -1,7 +1,6 @@
 """Reading and writing work files in a script, keeping track of the user's files behind them."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from job import Job
 
@@ -13,11 +12,7 @@ from climinfer.io.store import Patterns, Product, read_products, write_product
 class Stage:
     def __init__(self, job: Job) -> None:
         self.job = job
-        self.inputs: dict[str, dict[str, Any]] = {}
-
-    def record(self, name: str) -> None:
-        """Note that the rule's input of this name is made of the user's own files."""
-        self.inputs |= {path: file_record(path) for path in self.job.files(name)}
+        self.inputs = {path: file_record(path) for path in job.params.get("own_files", [])}
 
     def runs(self, name: str) -> tuple[Run, ...]:
         return self._read(name).runs

@@ -1,6 +1,13 @@
 import os
 
+import pytest
+
 # Tests run side by side, and threads would only get in each other's way.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # The only server that tests talk to is their own.
 os.environ["no_proxy"] = "127.0.0.1"
+
+
+@pytest.fixture(autouse=True)
+def downloads_of_its_own(tmp_path_factory, monkeypatch):
+    monkeypatch.setenv("CLIMINFER_DOWNLOADS", str(tmp_path_factory.mktemp("downloads")))

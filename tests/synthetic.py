@@ -8,9 +8,9 @@ import numpy as np
 import xarray as xr
 
 from climinfer.io import sphere
+from climinfer.io.cf.curvilinear import rotated_geometry
 from climinfer.io.dataset import open_dataset
 from climinfer.io.grids import Components, Curvilinear, Space
-from climinfer.io.netcdf.curvilinear import rotated_geometry
 from climinfer.io.run import Computed, Run
 from climinfer.io.settings import Dataset
 from climinfer.io.timeaxis import Stamps, TimeAxis

@@ -111,6 +111,7 @@ def analyse(
             groups = settings.groups()
             prepared = {label: prepare_group(read, group) for label, group in groups.items()}
             runs = {label: own for label, (own, _) in prepared.items()}
+            settings.check_prepared(runs)
             whitenings = {
                 label: whiten(runs[label], g.diagnostic)
                 for label, g in groups.items()

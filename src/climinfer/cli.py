@@ -73,6 +73,11 @@ def snakemake_arguments(arguments: list[str]) -> list[str]:
         *(f"study={json.dumps(str(Path(p).absolute()), ensure_ascii=False)}" for p in studies),
         *known.config,
     ]
+    others = [
+        part
+        for word in others
+        for part in (word.split("=", 1) if word.startswith("--profile=") else [word])
+    ]
     for k in range(1, len(others)):
         if others[k - 1 : k + 1] == ["--profile", "slurm"] and not Path("slurm").exists():
             others[k] = str(_WORKFLOW / "config" / "profiles" / "slurm")

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from climinfer.core.errors import InputError
-from climinfer.io.netcdf import chunks
+from climinfer.io.cf import chunks
 from synthetic import read_one, write_field
 
 VALUES = np.random.default_rng(0).uniform(1, 120, size=(6, 2, 4, 6))

@@ -2,7 +2,6 @@ import json
 
 import numpy as np
 import pytest
-import shapefile
 from numpy.testing import assert_allclose
 
 from climinfer.core.errors import InputError
@@ -94,16 +93,6 @@ def test_holes_selections_the_date_line_and_intersections(tmp_path):
     )
 
 
-def test_shapefiles(tmp_path):
-    with shapefile.Writer(tmp_path / "a") as writer:
-        writer.field("code", "C")
-        for code, west in (("A", -11), ("B", 100)):
-            writer.poly([ring(35, 52, west, west + 23)])
-            writer.record(code)
-    space = cut(GRIDS[0], {"file": str(tmp_path / "a.shp"), "select": {"code": "A"}})
-    assert_allclose(space.weights, cut(GRIDS[0], {"lat": [35, 52], "lon": [-11, 12]}).weights)
-
-
 def test_unusable_outlines_are_refused_by_name(tmp_path):
     with pytest.raises(InputError, match=r"metres\.json: .*WGS 84"):
         cut(GRIDS[0], geojson(tmp_path / "metres.json", a=[ring(4e6, 5e6, 1e5, 2e5)]))
@@ -167,7 +156,8 @@ def test_zonal_means_of_the_sine_of_latitude(grid):
 
 def test_spatial_steps_pass_over_tables():
     table = monthly_run([[1, 2]])
-    assert reduced(cut_region([table], Region(name="NEU"))[0], Reduction()) is table
+    passed = reduced(cut_region([table], Region(name="NEU"))[0], Reduction())
+    assert passed.values is table.values and "despite `region`" in passed.warnings[0]
 
 
 def test_several_regions_in_one_pass_equal_each_on_its_own():

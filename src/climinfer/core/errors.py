@@ -21,7 +21,9 @@ def concerning(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}" if place else str(error), error.guess) from error
+        if not place or str(error).startswith((f"{place}: ", f"{place} (")):
+            raise
+        raise InputError(f"{place}: {error}", error.guess) from error
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:

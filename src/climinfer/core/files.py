@@ -6,6 +6,40 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+_ZARR_MARKERS = (".zgroup", "zarr.json")
+
+
+def is_zarr_marker(name: str) -> bool:
+    return name.rpartition("/")[2] in _ZARR_MARKERS
+
+
+def is_zarr_store(path: Path) -> bool:
+    """Such a folder stands for one file."""
+    return any((path / name).is_file() for name in _ZARR_MARKERS)
+
+
+def shapefile_companions(path: Path) -> list[Path]:
+    """The files of its index, table, projection and encoding; none for another kind of file."""
+    suffixes = (".shx", ".dbf", ".prj", ".cpg") if path.suffix.lower() == ".shp" else ()
+    named = (path.with_suffix(spelt) for suffix in suffixes for spelt in (suffix, suffix.upper()))
+    return [file for file in named if file.exists()]
+
+
+def size_and_date(path: str | Path) -> tuple[int, int]:
+    """In bytes and nanoseconds; for a folder, those of all its files and of the newest."""
+    path = Path(path)
+    files = (file for file in path.rglob("*") if file.is_file()) if path.is_dir() else [path]
+    size = date = 0
+    for status in map(Path.stat, files):
+        size, date = size + status.st_size, max(date, status.st_mtime_ns)
+    return size, date
+
+
+def cache_folder() -> Path:
+    """Where things are kept from one study to the next."""
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    return Path(home, "climinfer")
+
 
 @contextmanager
 def whole(path: str | Path) -> Iterator[Path]:

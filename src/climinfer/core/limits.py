@@ -24,6 +24,7 @@ class Limit:
 GRID_CELLS = Limit("cells in one grid", 30_000_000, "use a coarser grid or a part of it")
 POLYGON_CELLS = Limit("cells in a curvilinear grid", 4_000_000, "use a part of the grid")
 TIME_STEPS = Limit("time steps in one file", 20_000_000, "split the file")
+RAGGED_ENTRIES = Limit("times by stations in a ragged array", 50_000_000, "split the file")
 YEARS = Limit("years from first to last step", 200_000, "check the time values and their units")
 TABLE_BYTES = Limit("bytes of table text", 250_000_000, "split it or convert it to NetCDF")
 LOADED_VALUES = Limit(

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import climinfer
+from climinfer.core.files import size_and_date
 
 RESULT_FORMAT = 2
 HASHED_BYTES = 32_000_000
@@ -18,13 +19,13 @@ PACKAGES = ("snakemake", "numpy", "scipy", "xarray", "netCDF4", "cftime", "shape
 
 def file_record(path: str | Path) -> dict[str, Any]:
     path = Path(path)
-    status = path.stat()
+    size, date = size_and_date(path)
     record: dict[str, Any] = {
         "path": str(path),
-        "bytes": status.st_size,
-        "modified": datetime.fromtimestamp(status.st_mtime, UTC).isoformat(),
+        "bytes": size,
+        "modified": datetime.fromtimestamp(date / 1e9, UTC).isoformat(),
     }
-    if status.st_size <= HASHED_BYTES:
+    if size <= HASHED_BYTES and path.is_file():
         record["sha256"] = hashlib.sha256(path.read_bytes()).hexdigest()
     return record
 

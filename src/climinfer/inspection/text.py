@@ -29,6 +29,8 @@ def inspection_text(arguments: Sequence[str]) -> tuple[str, bool]:
             "table" if len(survey.paths) > 1 else Path(survey.paths[0]).stem
         )
         name = re.sub(r"\W+", "_", stem)[:30]
+        if survey.experiment not in name and len({one.experiment for one in surveys}) > 1:
+            name += re.sub(r"\W+", "_", f"_{survey.experiment}")
         name += f"_{run.time.frequency}_{len(entries) + 1}" if name in entries else ""
         entries[name] = survey.entry
         lines += [
@@ -42,7 +44,7 @@ def inspection_text(arguments: Sequence[str]) -> tuple[str, bool]:
     if entries:
         text.write("# Paths are relative to the study file; these suit one in this folder.\n")
         yaml = YAML()
-        yaml.width = 10_000
+        yaml.width, yaml.default_flow_style = 10_000, None
         yaml.dump({"datasets": entries}, text)
     return text.getvalue().rstrip(), not any(survey.refusal for survey in surveys)
 
@@ -57,7 +59,7 @@ def _description(survey: Survey) -> Iterator[str]:
         yield "odd:     no units are given; state them with `units`"
     if first.time.unit == "row":
         yield (
-            "odd:     there are no dates; if a column holds them, name it in `labels: {time: ...}`"
+            "odd:     there are no dates; if a column holds them, name it in `table: {dates: ...}`"
         )
     for kind, label in (("warnings", "odd:    "), ("notes", "mended: ")):
         remarks = dict.fromkeys(text for run in runs for text in getattr(run, kind))

@@ -12,13 +12,18 @@ import cftime
 import numpy as np
 
 from climinfer.core import limits
-from climinfer.core.arrays import Floats, Ints
-from climinfer.core.errors import InputError
+from climinfer.core.arrays import Bools, Floats, Ints
+from climinfer.core.errors import InputError, listing
 
 SECOND = 1 / 86400
+MONTH_NAMES = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
+MONTH_INITIALS = "".join(name[0] for name in MONTH_NAMES).upper()
 _SPELLINGS = {
-    "standard": "standard|gregorian|mixed|gregorianjulian|greg|georgian|gregorain",
-    "proleptic_gregorian": "prol[ei]p?tic(gregorian)?|iso8601",
+    "standard": "standard|gregorian|mixed|gregorianjulian|greg|georgian|gregorain|utc",
+    "proleptic_gregorian": "prol[ei]p?tic(gregorian)?|iso8601|tai",
     "julian": "julian",
     "noleap": "(no|non)leaps?(years?)?|365(d|days?)?",
     "all_leap": "allleaps?|366(d|days?)?",
@@ -35,6 +40,25 @@ def calendar_name(spelling: str) -> str:
     raise InputError(
         f"unknown calendar '{spelling}'; set `calendar` to one of {', '.join(_SPELLINGS)}"
     )
+
+
+def calendar_of_months(lengths: list[float], leap_years: bool) -> str:
+    """The calendar that a file defines by `month_lengths`."""
+    for name in ("julian",) if leap_years else ("noleap", "all_leap", "360_day"):
+        if np.array_equal(lengths, np.diff(month_start(name, np.arange(12, 25)))):
+            return name
+    raise InputError(
+        f"the month_lengths {listing((f'{days:g}' for days in lengths), 12)} are those of no known "
+        "calendar; set `calendar` to the nearest"
+    )
+
+
+def month_of_name(name: str) -> int | None:
+    name = name.lower().rstrip(".")
+    matches = (
+        i for i, month in enumerate(MONTH_NAMES, 1) if len(name) > 2 and month.startswith(name)
+    )
+    return next(matches, None)
 
 
 @lru_cache(maxsize=2**16)
@@ -79,6 +103,10 @@ def month_of(calendar: str, days: Floats) -> Ints:
         if not shift.any():
             return months
         months += shift
+
+
+def starts_month(calendar: str, days: Floats) -> Bools:
+    return np.abs(days - month_start(calendar, month_of(calendar, days))) < SECOND
 
 
 def month_label(month: int) -> str:

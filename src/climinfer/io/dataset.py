@@ -8,23 +8,24 @@ from pathlib import Path
 
 import numpy as np
 
-from climinfer.core.arrays import Floats
 from climinfer.core.errors import InputError, concerning, listing, suggestion
-from climinfer.io import units
+from climinfer.io import accumulation, formats
+from climinfer.io.calendars import starts_month
+from climinfer.io.cf.handles import keeping_open
+from climinfer.io.cf.reader import read_arrays
 from climinfer.io.discovery import dataset_files, without_excluded
 from climinfer.io.grids import Components, Space
 from climinfer.io.join import joined, time_axes
-from climinfer.io.netcdf.handles import is_netcdf, keeping_open
-from climinfer.io.netcdf.reader import read_netcdf
 from climinfer.io.patterns import Found, excluded_by
 from climinfer.io.piece import Piece
+from climinfer.io.piece_units import in_units, with_units_settled
 from climinfer.io.run import Remarks, Run
-from climinfer.io.settings import Dataset
+from climinfer.io.sameness import check_one_run
+from climinfer.io.settings import Dataset, Labels
 from climinfer.io.tables.cells import is_missing
 from climinfer.io.tables.reader import read_table
-
-_SENTINELS = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -9.9999, -32768)
-_SENTINELS_HIGH = (999, 999.9, 9999, 9999.9, 99999, 1e20)
+from climinfer.io.timeaxis import TimeAxis
+from climinfer.io.units import standard_spelling
 
 
 def open_dataset(name: str, settings: Dataset, base: str | Path = ".") -> list[Run]:
@@ -35,23 +36,34 @@ def open_dataset(name: str, settings: Dataset, base: str | Path = ".") -> list[R
 
 def read_runs(name: str, files: Sequence[Found], settings: Dataset) -> list[Run]:
     groups: dict[tuple[str, str], list[tuple[Piece, bool]]] = defaultdict(list)
-    target = units.standard_spelling(settings.convert_to or "")
     with keeping_open():
         for file in files:
             with concerning(file.path):
                 for piece in _pieces(file, settings):
-                    piece = _checked(piece, settings)
-                    target = target or piece.units
-                    piece = _converted(piece, target, settings)
+                    piece = with_units_settled(piece, settings)
                     groups[piece.model, piece.member].append((piece, file.continuation))
         _exclude(name, groups, settings.exclude or [])
-        return [_run(name, parts, settings) for parts in groups.values()]
+        pieces = [piece for parts in groups.values() for piece, _ in parts]
+        _check_keys_apply(name, pieces, settings)
+        stated = (settings.convert_to, *(piece.units for piece in pieces))
+        target = standard_spelling(next(filter(None, stated), ""))
+        return [_run(name, parts, target, settings) for parts in groups.values()]
 
 
 def _pieces(file: Found, settings: Dataset) -> list[Piece]:
-    if file.continuation and settings.splice:
-        settings = settings.model_copy(update={"select": settings.select | settings.splice.select})
-    pieces = (read_netcdf if is_netcdf(file.path) else read_table)(file.path, settings)
+    settings = settings.continued() if file.continuation else settings
+    if file.catalogue:  # It has answered these keys.
+        select = {
+            key: values for key, values in settings.select.items() if key not in file.selected
+        }
+        labels = Labels(**settings.labels.model_dump(include={"time", "region", "season"}))
+        settings = settings.model_copy(update={"select": select, "labels": labels})
+    entries = formats.array_entries(file.path)
+    pieces = (
+        read_arrays(file.path, entries, settings) if entries else read_table(file.path, settings)
+    )
+    pieces[0].remarks.notes.extend(filter(None, [file.note]))
+    pieces[0].remarks.warnings.extend(filter(None, [file.warning]))
 
     def label(from_path: str, part: str, piece: Piece) -> str:
         inside = getattr(piece, part)
@@ -59,7 +71,8 @@ def _pieces(file: Found, settings: Dataset) -> list[Piece]:
             return f"{from_path}-{inside}"
         return from_path or inside
 
-    stated = {"institute": file.institute, "rcm": file.rcm, "scenario": settings.scenario or ""}
+    scenario = settings.scenario or file.scenario
+    stated = {"institute": file.institute, "rcm": file.rcm, "scenario": scenario}
     if settings.levels:
         stated["layer_hpa"] = f"{abs(settings.levels[0] - settings.levels[1]):g}"
     return [
@@ -78,59 +91,17 @@ def _pieces(file: Found, settings: Dataset) -> list[Piece]:
     ]
 
 
-def _checked(piece: Piece, settings: Dataset) -> Piece:
-    """Settle the units, and say where the values speak against them or hold sentinels."""
-    piece = replace(
-        piece,
-        units=units.standard_spelling(settings.units or piece.units),
-        anomaly=piece.anomaly if settings.anomaly is None else settings.anomaly,
-    )
-    in_memory = isinstance(piece.values, np.ndarray)
-    values = piece.read(np.arange(len(piece.positions))) if in_memory else piece.sample()
-    values = values[np.isfinite(values)]
-    if not values.size:
-        return piece
-    if settings.missing is None and (sentinel := _sentinel(values)) is not None:
-        raise InputError(
-            f"the value {sentinel:g} looks like a code for missing data; "
-            f"set `missing: [{sentinel:g}]`, or `missing: []` if it is real",
-            {"missing": [sentinel]},
-        )
-    doubt = units.contradiction(piece.units, values.min(), values.max(), piece.anomaly)
-    # The runs of one file share their remarks, and one such warning serves them all.
-    if doubt and not any(
-        text.startswith(doubt.partition(",")[0]) for text in piece.remarks.warnings
+def _check_keys_apply(name: str, pieces: list[Piece], settings: Dataset) -> None:
+    tables = [isinstance(piece.values, np.ndarray) for piece in pieces]
+    for keys, absent, needs in (
+        (("table", "decimal"), not any(tables), "text tables"),
+        (("levels",), all(tables), "arrays with pressure levels"),
+        (("calendar", "time_stamp", "date_format"), not any(p.stamps for p in pieces), "dates"),
     ):
-        piece.remarks.warnings.append(doubt)
-    return piece
-
-
-def _sentinel(values: Floats) -> float | None:
-    """A customary code for missing data that lies far outside the other values."""
-    for extreme, codes in ((values.min(), _SENTINELS), (values.max(), _SENTINELS_HIGH)):
-        for code in codes:
-            if abs(extreme - code) <= 1e-7 * abs(code):
-                others = values[values != extreme]
-                if not others.size or np.abs(others - code).min() > 0.5 * np.ptp(others):
-                    return code
-    return None
-
-
-def _converted(piece: Piece, target: str, settings: Dataset) -> Piece:
-    if piece.units == target:
-        return piece
-    if not piece.units:
-        if settings.convert_to:
+        if absent and (given := settings.stated(*keys)):
             raise InputError(
-                f"there are no units to convert to {target} from; state them with `units`"
+                f"{name}: `{given[0]}` is for {needs}, and {pieces[0].path} has none; drop the key"
             )
-        piece.remarks.warnings.append(
-            f"no units are given; {target} is assumed, as in the other files"
-        )
-        return replace(piece, units=target)
-    scale, offset = units.conversion(piece.units, target, piece.anomaly)
-    piece.remarks.notes.append(f"converted from {piece.units} to {target}")
-    return piece.scaled(scale, offset, target)
 
 
 def _exclude(
@@ -147,48 +118,68 @@ def _exclude(
         raise InputError(f"{name}: `exclude` leaves no run")
 
 
-def _run(name: str, parts: list[tuple[Piece, bool]], settings: Dataset) -> Run:
+def _run(name: str, parts: list[tuple[Piece, bool]], target: str, settings: Dataset) -> Run:
     pieces = [piece for piece, _ in parts]
     label = "/".join(filter(None, (name, pieces[0].model, pieces[0].member)))
-    own = Remarks()
+    remarks = Remarks()
     with concerning(label):
         if settings.splice:
-            pieces = _spliced(parts, settings, settings.splice.year, own)
-        if len({piece.units for piece in pieces}) > 1:
-            bare = [piece.path for piece in pieces if not piece.units]
-            own.warnings.append(
-                f"{listing(bare, 3)}: no units are given; those of the other files are assumed"
+            pieces = _spliced(parts, settings, settings.splice.year, remarks)
+        if not any(piece.usual for piece in pieces) and not (pieces[0].model or pieces[0].member):
+            raise InputError(
+                f"{listing((piece.path for piece in pieces), 3)}: '{pieces[0].variable}' has no "
+                "values; every one is missing"
             )
+        if not settings.join_unlike:
+            check_one_run(pieces, remarks)
         axes = time_axes(pieces, settings)
-        time, values = joined(pieces, axes, settings, own)
+        pieces = [in_units(*pair, target, settings) for pair in zip(pieces, axes, strict=True)]
+        time, values = joined(pieces, axes, settings, remarks)
+        _doubt_end_stamps(pieces, time, settings, remarks)
         in_order = sorted(zip(pieces, axes, strict=True), key=lambda pair: pair[1].slots.min())
         first = in_order[0][0]
-        space = _with_areas(first.space, settings.areas) if settings.areas else first.space
 
-    def said(kind: str) -> tuple[str, ...]:
-        by_text = defaultdict(list)
-        for piece in pieces:
-            for text in dict.fromkeys(getattr(piece.remarks, kind)):
-                by_text[text].append(piece.path)
-        about_files = [f"{listing(paths, 1)}: {text}" for text, paths in by_text.items()]
-        return (*about_files, *(f"{label}: {text}" for text in getattr(own, kind)))
+        def said(kind: str) -> tuple[str, ...]:
+            by_text = defaultdict(list)
+            for piece in pieces:
+                for text in dict.fromkeys(getattr(piece.remarks, kind)):
+                    by_text[text].append(piece.path)
+            about_files = [f"{listing(paths, 1)}: {text}" for text, paths in by_text.items()]
+            return (*about_files, *(f"{label}: {text}" for text in getattr(remarks, kind)))
 
-    return Run(
-        name,
-        time,
-        space,
-        values,
-        first.model,
-        first.member,
-        first.variable,
-        max(piece.units for piece in pieces),
-        first.anomaly,
-        settings.synthetic or any(piece.synthetic for piece in pieces),
-        said("notes"),
-        said("warnings"),
-        # The scenario is that of the last file.
-        {key: value for piece, _ in in_order for key, value in piece.attributes.items()},
-    )
+        run = Run(
+            name,
+            time,
+            _with_areas(first.space, settings.areas) if settings.areas else first.space,
+            values,
+            first.model,
+            first.member,
+            first.variable,
+            target,
+            first.anomaly,
+            settings.synthetic or any(piece.synthetic for piece in pieces),
+            said("notes"),
+            said("warnings"),
+            # The scenario is that of the last file.
+            {key: value for piece, _ in in_order for key, value in piece.attributes.items()}
+            | {"stated_model": first.identity.get("model", "")},
+            first.description,
+        )
+        return accumulation.as_stated(run, settings.accumulated)
+
+
+def _doubt_end_stamps(
+    pieces: list[Piece], time: TimeAxis, settings: Dataset, remarks: Remarks
+) -> None:
+    """Whole years of months that are stamped from 1 February to 1 January are a month late."""
+    unbounded = all(piece.stamps and piece.stamps.lengths is None for piece in pieces)
+    if settings.time_stamp or settings.accumulated or not unbounded or time.frequency != "monthly":
+        return
+    if (time.months[[0, -1]] % 12 == [1, 0]).all() and starts_month(time.calendar, time.days).all():
+        remarks.warnings.append(
+            "its months are stamped from 1 February to 1 January, as if at their ends; say "
+            "`time_stamp: end` if so, or else `time_stamp: within`"
+        )
 
 
 def _with_areas(space: Space, stated: dict[str, float]) -> Space:

@@ -19,6 +19,7 @@ class Rectilinear:
     column_lon: Floats
     lat_bounds: Floats
     lon_bounds: Floats
+    stated_area: Floats | None = None
 
     @classmethod
     def from_edges(cls, lat: Floats, lon: Floats) -> Self:
@@ -43,6 +44,8 @@ class Rectilinear:
 
     @property
     def area(self) -> Floats:
+        if self.stated_area is not None:
+            return self.stated_area
         heights = np.diff(np.sin(np.radians(self.lat_bounds)))
         return np.outer(heights, np.radians(np.diff(self.lon_bounds))).ravel()
 
@@ -59,6 +62,7 @@ class Curvilinear:
     lat_corners: Floats
     lon_corners: Floats
     shape: tuple[int, ...]
+    stated_area: Floats | None = None
 
     @property
     def size(self) -> int:
@@ -66,6 +70,8 @@ class Curvilinear:
 
     @cached_property
     def area(self) -> Floats:
+        if self.stated_area is not None:
+            return self.stated_area
         corners = sphere.to_vectors(self.lat_corners, self.lon_corners)
         return np.nan_to_num(sphere.polygon_areas(corners))
 
@@ -75,11 +81,12 @@ class Curvilinear:
 
 @dataclass(frozen=True, eq=False)
 class Stations:
-    """Named points, which count equally in means."""
+    """Named points, which count equally in means unless the file states their areas."""
 
     lat: Floats
     lon: Floats
     names: tuple[str, ...]
+    stated_area: Floats | None = None
 
     @property
     def size(self) -> int:
@@ -87,7 +94,7 @@ class Stations:
 
     @property
     def area(self) -> Floats:
-        return np.ones(self.size)
+        return np.ones(self.size) if self.stated_area is None else self.stated_area
 
     def __str__(self) -> str:
         return counted(self.size, "station")

@@ -8,9 +8,9 @@ from climinfer.core import limits
 from climinfer.core.arrays import Floats, Ints
 from climinfer.core.errors import InputError, concerning, counted, listing
 from climinfer.io.calendars import day_number, month_of, month_start
+from climinfer.io.cf.handles import keeping_open
+from climinfer.io.cf.values import Source, Stored
 from climinfer.io.grids import Components, same_grid
-from climinfer.io.netcdf.handles import keeping_open
-from climinfer.io.netcdf.values import Source, Stored
 from climinfer.io.piece import Piece
 from climinfer.io.run import Computed, Remarks, Values
 from climinfer.io.settings import Dataset
@@ -34,7 +34,7 @@ def time_axes(pieces: list[Piece], settings: Dataset) -> list[TimeAxis]:
     axes = []
     for piece, own in zip(pieces, stamps, strict=True):
         with concerning(piece.path):
-            axes.append(own.axis(frequency, settings.time_stamp == "end"))
+            axes.append(own.axis(frequency, settings.stamped_at_end))
     return axes
 
 

@@ -1,8 +1,8 @@
 """Matching the names and values that a study asks for with those in a file."""
 
-import math
 import re
 from collections.abc import Sequence
+from decimal import Decimal
 
 import numpy as np
 
@@ -28,17 +28,16 @@ def folded(name: str) -> str:
     return " ".join(name.casefold().split())
 
 
-def says_anomaly(*descriptions: str) -> bool:
-    return bool(re.search(r"anom|temperature: difference|^delta", " ".join(descriptions).lower()))
-
-
-def selected(name: str, present: Sequence[str], wanted: Sequence[str], remarks: Remarks) -> Bools:
-    """Which of the values present are wanted. Numbers match by value, text in any case."""
+def selected(
+    name: str,
+    present: Sequence[str],
+    wanted: Sequence[str],
+    remarks: Remarks,
+    numeric: bool = False,
+) -> Bools:
+    """Which of the values present are wanted. Names match as text, in any case."""
     distinct = list(dict.fromkeys(present))
-    found = {
-        want: [want] if want in distinct else [value for value in distinct if _alike(value, want)]
-        for want in wanted
-    }
+    found = {want: _matches(want, distinct, numeric) for want in wanted}
     if absent := [want for want in wanted if not found[want]]:
         message = (
             f"`select` asks for {listing(absent)} in '{name}', which has {listing(distinct, 20)}"
@@ -49,10 +48,17 @@ def selected(name: str, present: Sequence[str], wanted: Sequence[str], remarks: 
     return np.isin(np.array(present), [value for values in found.values() for value in values])
 
 
-def _alike(a: str, b: str) -> bool:
-    try:
-        if "." not in a + b:
-            return int(a) == int(b)
-        return math.isclose(float(a), float(b), rel_tol=1e-6)
-    except ValueError:
-        return folded(a) == folded(b)
+def _matches(want: str, present: list[str], numeric: bool) -> list[str]:
+    """Failing its own spelling, a number finds the nearest within rounding, and 2 finds 002."""
+    if want in present:
+        return [want]
+    if alike := [value for value in present if folded(value) == folded(want)]:
+        return alike
+    pattern = r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?" if numeric else r"\d+"
+    numbers = [value for value in (want, *present) if re.fullmatch(pattern, value, re.I | re.ASCII)]
+    if numbers[:1] != [want]:
+        return []
+    apart = {value: abs(Decimal(value) - Decimal(want)) for value in numbers[1:]}
+    whole = all(re.fullmatch(r"[-+]?\d+", value) for value in numbers)
+    slack = min([0 if whole else abs(Decimal(want)) / 10**6, *apart.values()])
+    return [value for value, distance in apart.items() if distance <= slack]

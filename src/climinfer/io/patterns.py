@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from climinfer.core.errors import InputError, listing
+from climinfer.core.files import is_zarr_store
 
 _TOKEN = re.compile(r"(\{[^{}/]*\}|\*\*/|\*+|\?|\[[^\]/]+\])")
 _WILDCARDS = {"**/": "(?:[^/]+/)*", "*": "[^/]*", "?": "[^/]"}
@@ -21,12 +22,18 @@ class Found(NamedTuple):
     institute: str = ""
     rcm: str = ""
     continuation: bool = False
+    scenario: str = ""
+    note: str = ""
+    warning: str = ""
+    catalogue: str = ""
+    selected: Sequence[str] = ()
+    """The keys of `select` that its catalogue has answered."""
 
 
 def find_files(pattern: str, base: Path, promised: Sequence[str] | None = None) -> list[Found]:
     """The files that match, on disk or else among those `promised` by another job."""
     literal = base / Path(pattern).expanduser()
-    if promised is None and literal.is_file():
+    if promised is None and _is_data(literal):
         return [Found(_tidy(literal))]
     folder, rest = _split(pattern, base)
     expression = _expression(rest)
@@ -34,7 +41,7 @@ def find_files(pattern: str, base: Path, promised: Sequence[str] | None = None) 
         wildcards = re.sub(r"(\{\w+\})+", "?*", rest)
         wildcards = re.sub(r"(?<=[^/*])\*\*+|\*\*+(?=[^/])", "*", wildcards)
         names = glob.glob(wildcards, root_dir=folder, recursive=True)  # noqa: PTH207
-        names = [name for name in names if (folder / name).is_file()]
+        names = _data_among(names, folder)
     else:
         names = [os.path.relpath(path, folder) for path in promised]
     found = [
@@ -56,6 +63,17 @@ def natural_order(name: str) -> list[tuple[int, str]]:
 def excluded_by(model: str, member: str, names: Iterable[str]) -> set[str]:
     """Those of the names that stand for this run."""
     return set(names) & ({model, member, f"{model}/{member}"} - {""})
+
+
+def _is_data(path: Path) -> bool:
+    return path.is_file() or is_zarr_store(path)
+
+
+def _data_among(names: list[str], folder: Path) -> list[str]:
+    """Files and Zarr stores, without what lies inside the stores."""
+    stores = {Path(name) for name in names if is_zarr_store(folder / name)}
+    outside = (name for name in names if not stores or stores.isdisjoint(Path(name).parents))
+    return [name.rstrip("/") for name in outside if _is_data(folder / name)]
 
 
 def _tidy(path: Path) -> str:

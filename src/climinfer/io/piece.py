@@ -6,8 +6,8 @@ from typing import Self
 import numpy as np
 
 from climinfer.core.arrays import Floats, Ints
+from climinfer.io.cf.values import Source
 from climinfer.io.grids import Space
-from climinfer.io.netcdf.values import Source
 from climinfer.io.run import Remarks
 from climinfer.io.timeaxis import Stamps
 
@@ -19,7 +19,7 @@ class Piece:
     """None where the file has no dates."""
     space: Space
     values: Source | Floats
-    """Where the values are in a NetCDF file, or a table's values themselves."""
+    """Where the values are in a file of arrays, or a table's values themselves."""
     positions: Ints
     """The place of each step in `values`."""
     variable: str
@@ -30,24 +30,29 @@ class Piece:
     member: str = ""
     synthetic: bool = False
     attributes: dict[str, str] = field(default_factory=dict)
+    description: str = ""
+    identity: dict[str, str] = field(default_factory=dict)
+    """What the file says that it holds: its variable, model, member or level."""
+    usual: tuple[float, float] | tuple[()] = ()
+    """The least and the greatest of a sample of the values; empty if it has none at all."""
 
     def read(self, steps: Ints) -> Floats:
         if isinstance(self.values, Source):
             return self.values.read(self.positions[steps], self.space.kept)
         return self.values[self.positions[steps]]
 
-    def sample(self) -> Floats:
-        """The first, middle and last step, which is enough to check units and sentinels."""
-        last = len(self.positions) - 1
-        return self.read(np.unique([0, last // 2, last] if self.space.size < 2**20 else [0]))
-
     def take(self, steps: Ints) -> Self:
         stamps = self.stamps and self.stamps.take(steps)
         return replace(self, stamps=stamps, positions=self.positions[steps])
 
-    def scaled(self, scale: float, offset: float, units: str) -> Self:
+    def scaled(self, scales: Floats, offset: float, units: str) -> Self:
+        """With a scale for each step."""
+        by_position = np.ones(self.positions.max() + 1)
+        by_position[self.positions] = scales
+        values: Source | Floats
         if isinstance(self.values, Source):
-            return replace(
-                self, values=replace(self.values, scale=scale, offset=offset), units=units
-            )
-        return replace(self, values=self.values * scale + offset, units=units)
+            scale = by_position if np.ptp(scales) else float(scales[0])
+            values = replace(self.values, scale=scale, offset=offset)
+        else:
+            values = self.values[: len(by_position)] * by_position[:, None] + offset
+        return replace(self, values=values, units=units)

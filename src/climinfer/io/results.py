@@ -40,7 +40,7 @@ def _grouped(runs: list[Run]) -> Iterator[str]:
 
 def write_results(path: str | Path, results: xr.Dataset, provenance: Mapping[str, Any]) -> None:
     results = results.assign_attrs(
-        {"Conventions": "CF-1.11", "climinfer_format": RESULT_FORMAT}
+        {"climinfer_format": RESULT_FORMAT}
         | {key: json.dumps(value) for key, value in provenance.items()}
     )
     encoding = {

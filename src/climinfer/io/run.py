@@ -10,8 +10,8 @@ from climinfer.core import limits
 from climinfer.core.arrays import Floats, Ints
 from climinfer.core.errors import concerning, listing
 from climinfer.io import units
+from climinfer.io.cf.handles import keeping_open
 from climinfer.io.grids import Components, Space
-from climinfer.io.netcdf.handles import keeping_open
 from climinfer.io.timeaxis import TimeAxis
 
 
@@ -70,6 +70,10 @@ class Run:
     warnings: tuple[str, ...] = ()
     attributes: dict[str, str] = field(default_factory=dict)
     """What else is known of it, such as its `institute`, `scenario` and `rcm`."""
+    description: str = ""
+    """What its files call the variable, which tells water from wind and ranges from levels."""
+    shaped_by: tuple[str, ...] = ()
+    """The spatial keys of `prepare` that have acted on it."""
 
     @property
     def name(self) -> str:
@@ -115,19 +119,24 @@ class Run:
     def warning(self, warning: str) -> Self:
         return replace(self, warnings=(*self.warnings, f"{self.name}: {warning}"))
 
+    def shaped(self, key: str) -> Self:
+        return replace(self, shaped_by=(*self.shaped_by, key))
+
     def with_gaps_listed(self) -> Self:
         gaps = self.time.gaps()
         return self.warning(f"steps are absent {listing(gaps, 4)}") if gaps else self
 
     def in_units(self, target: str) -> Self:
         with concerning(self.name):
-            scale, shift = units.conversion(self.units, target, self.anomaly)
-        if (scale, shift) == (1, 0):
+            scales, shift = units.conversion_by_step(self.units, target, self.anomaly, self.time)
+        if np.all(scales == 1) and not shift:
             return replace(self, units=target)
         offset = np.full(self.space.size, shift)
         if isinstance(self.space.grid, Components) and self.space.grid.amplitudes:
             offset[self.space.cells > 0] = 0
-        converted = self.mapped(lambda _, values: values * scale + offset, units=target)
+        converted = self.mapped(
+            lambda steps, values: values * scales[steps, None] + offset, units=target
+        )
         return converted.noting(f"converted from {self.units} to {target}")
 
 

@@ -5,6 +5,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from climinfer.core.settings import AboveZero, Number, OneOrMany, Period, Positive, Settings, Whole
+from climinfer.io.codes import Codes
+from climinfer.io.tables.settings import Layout
 
 
 class Labels(Settings):
@@ -49,7 +51,8 @@ class Dataset(Settings):
     """Where data are and how to read them."""
 
     files: OneOrMany[str] | None = None
-    """Paths or globs, relative to the study file. `{model}`, `{member}`, `{institute}` and
+    """Paths or globs of files, Zarr stores or intake-esm catalogues, relative to the study file.
+    `{model}`, `{member}`, `{institute}` and
     `{rcm}` match names, `**` any depth of folders, and a leading `{demo}` is the synthetic
     archive."""
     url: OneOrMany[Annotated[str, Field(pattern="^https?://[^/]+/.*[^/]$")]] | None = None
@@ -58,7 +61,8 @@ class Dataset(Settings):
     sha256: OneOrMany[Annotated[str, Field(pattern="^[0-9a-fA-F]{64}$")]] | None = None
     """The checksum of each."""
     variable: str | None = None
-    """The NetCDF variable or table column. Needed where a NetCDF file has several."""
+    """The variable, with its group if need be (`Grid/precipitation`), or a table's column. Needed
+    where a file of arrays has several."""
     columns: OneOrMany[str] | None = None
     """Table columns, by name or glob; each is one component or site."""
     members: OneOrMany[str] | None = None
@@ -66,6 +70,8 @@ class Dataset(Settings):
     areas: dict[str, AboveZero] = {}
     """The area of each column or site of a table, by name or glob, in any one unit. By default they
     count alike."""
+    table: Layout | None = None
+    """How a table is laid out, where that is not detected. `inspect` prints what is."""
     labels: Labels = Labels()
     """Which column or dimension is time, model, member, region or season."""
     select: dict[str, OneOrMany[str]] = {}
@@ -84,6 +90,8 @@ class Dataset(Settings):
     """States the scenario, for analyses that take several."""
     overlap: Literal["warn", "error"] = "warn"
     """Where overlapping files differ: let the earlier-starting one win, or refuse."""
+    join_unlike: bool = False
+    """Join a run's files although they name different variables, models, members or levels."""
     units: str | None = None
     """States the units, or overrides those in the files."""
     convert_to: str | None = None
@@ -92,14 +100,21 @@ class Dataset(Settings):
     """Whether the values are departures, which get no offset between K, degC and degF. By
     default they are if the variable's name or description says so."""
     missing: list[Number] | None = None
-    """Numbers that stand for missing values. `[]` states that there are none."""
+    """Numbers that stand for missing values, as they are stored or as they are unpacked. `[]`
+    states that there are none."""
+    not_missing: OneOrMany[Number] | None = None
+    """Numbers that are real although they look like such codes."""
+    accumulated: Literal["day", "run", False] | None = None
+    """The values are totals since the start of the day or of the run, stamped at their end. Each
+    step gets its own amount. `false` states that they are not."""
     calendar: str | None = None
     """States the calendar, or overrides the one in the files."""
-    time_stamp: Literal["within", "end"] = "within"
-    """`end` if each step is stamped at the end of its interval and the files have no bounds."""
+    time_stamp: Literal["within", "end"] | None = None
+    """`end` if each step is stamped at the end of its interval and the files have no bounds. By
+    default `within`."""
     date_format: str | None = None
-    """How a table writes dates where that is ambiguous: a pattern such as `%d/%m/%Y`, `excel` for
-    day serials, or `year`."""
+    """How dates are written: a pattern such as `%d/%m/%Y`, units such as `days since 1900-01-01`
+    or `years BP`, `excel` for day serials, or `year`."""
     decimal: Literal[".", ","] | None = None
     """A table's decimal mark, where that is ambiguous."""
     synthetic: bool = False
@@ -111,6 +126,22 @@ class Dataset(Settings):
             return value | {"missing": [value["missing"]]}
         return value
 
+    @property
+    def stamped_at_end(self) -> bool:
+        return self.time_stamp == "end" or bool(self.accumulated)
+
+    @property
+    def names_its_dates(self) -> bool:
+        return bool(self.labels.time or (self.table and self.table.dates))
+
+    def continued(self) -> Self:
+        """As they hold for the files of the continuation."""
+        later = self.splice.select if self.splice else {}
+        return self.model_copy(update={"select": self.select | later})
+
+    def codes(self) -> Codes:
+        return Codes(tuple(self.missing or ()), tuple(self.not_missing or ()), self.missing != [])
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if not self.files and not self.url:
@@ -119,6 +150,8 @@ class Dataset(Settings):
             raise ValueError("each `url` needs its `sha256`")
         if len(given := self.stated("variable", "columns", "members")) > 1:
             raise ValueError(f"give only one of `{'` and `'.join(given)}`")
+        if self.labels.time and self.table and self.table.dates is not None:
+            raise ValueError("give `labels: {time}` or `table: {dates}`, not both")
         if self.levels and (min(self.levels) < 0 or self.levels[0] == self.levels[1]):
             raise ValueError("`levels` needs two different pressures, neither below 0")
         return self

@@ -17,9 +17,11 @@ import numpy as np
 from climinfer.core.arrays import Floats
 from climinfer.core.errors import concerning
 from climinfer.core.files import whole
+from climinfer.io.accumulation import Increments
+from climinfer.io.cf.handles import keeping_open, opened
+from climinfer.io.cf.values import Source, Stored
+from climinfer.io.codes import Codes
 from climinfer.io.grids import Components, Curvilinear, Rectilinear, Space, Stations
-from climinfer.io.netcdf.handles import opened
-from climinfer.io.netcdf.values import Source, Stored
 from climinfer.io.run import Run
 from climinfer.io.timeaxis import TimeAxis
 
@@ -47,7 +49,7 @@ class Product:
 _TYPES = {
     kind.__name__: kind
     for kind in (
-        *(Product, Patterns, Run, TimeAxis, Space, Stored, Source),
+        *(Product, Patterns, Run, TimeAxis, Space, Stored, Source, Codes, Increments),
         *(Rectilinear, Curvilinear, Stations, Components),
     )
 }
@@ -55,7 +57,7 @@ _TYPES = {
 
 def write_product(path: str | Path, product: Product) -> None:
     path = Path(path).absolute()
-    with whole(path) as scratch, netCDF4.Dataset(scratch, "w") as file:
+    with whole(path) as scratch, netCDF4.Dataset(scratch, "w") as file, keeping_open():
         file.set_fill_off()
         packer = _Packer(path.parent)
         packer.pack(replace(product, runs=_stream(file, str(path), product.runs)))
@@ -69,8 +71,11 @@ def write_product(path: str | Path, product: Product) -> None:
 
 def read_product(path: str | Path) -> Product:
     with concerning(path), opened(str(path)) as file:
-        descriptions = json.loads(file["description"][:].tobytes())
-        pools = {kind: file[kind][:] for kind in ("floats", "integers") if kind in file.variables}
+        variables = file.whole.variables
+        descriptions = json.loads(variables["description"].whole().tobytes())
+        pools = {
+            kind: variables[kind].whole() for kind in ("floats", "integers") if kind in variables
+        }
     objects: list[Any] = []
 
     def unpack(item: Any) -> Any:
@@ -107,7 +112,8 @@ def _stream(file: Any, path: str, runs: Sequence[Run]) -> tuple[Run, ...]:
     lengths: dict[int, int] = {}
     starts = {}
     for run in runs:
-        if not isinstance(run.values, Stored):
+        kept = run.values.totals if isinstance(run.values, Increments) else run.values
+        if not isinstance(kept, Stored):
             starts[run] = lengths.get(run.space.size, 0)
             lengths[run.space.size] = starts[run] + len(run.time)
     sources = {}

@@ -1,5 +1,6 @@
 """The time axis of a run, and how it is inferred from time stamps."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, Self
@@ -178,7 +179,7 @@ class Stamps:
             days = days - stride * {"day": 1, "month": 30, "year": 365}[unit] / 2
         months = month_of(self.calendar, days)
         if unit == "day":
-            lengths = np.full(len(days), float(stride))
+            lengths = _lengths_in_days(self.calendar, days, months, stride)
         else:
             count = int(stride) * (12 if unit == "year" else 1)
             first = (
@@ -191,8 +192,18 @@ class Stamps:
         return TimeAxis(self.calendar, unit, stride, days, lengths, months)
 
 
+def _lengths_in_days(calendar: str, days: Floats, months: Ints, stride: float) -> Floats:
+    """Pentads and dekads that begin anew with each month end with it too."""
+    lengths = np.full(len(days), float(stride))
+    into_month = days - month_start(calendar, months)
+    if stride in (5, 10) and np.all(into_month % stride < 1) and into_month.max() < 30:
+        last = into_month + stride >= 30
+        lengths[last] = (month_start(calendar, months + 1) - np.floor(days))[last]
+    return lengths
+
+
 def stamps_from_numbers(numbers: Floats, calendar: str, only_years: bool = False) -> Stamps:
-    """Read bare or fractional years, YYYY.MM, YYYYMM or YYYYMMDD."""
+    """Read bare or fractional years, YYYY.MM, YYYYMM, or YYYYMMDD with any time of day."""
     whole = np.floor(numbers).astype(np.int64)
     if not only_years:
         if whole.min() >= 1_000_000:
@@ -228,11 +239,46 @@ def stamps_of_months(months: Ints, calendar: str, unit: Unit) -> Stamps:
 
 
 def stamps_from_packed_dates(numbers: Floats, calendar: str) -> Stamps:
-    """Read YYYYMMDD with an optional fraction of a day."""
+    """Read YYYYMMDD with an optional fraction of a day, or with HH, HHMM or HHMMSS after it."""
     whole = np.floor(numbers).astype(np.int64)
-    return stamps_of_dates(
-        whole // 10000, whole // 100 % 100, whole % 100 + numbers - whole, calendar
+    fraction = numbers - whole
+    for per_larger in (60, 60, 24)[3 - np.clip((len(str(whole.min())) - 8) // 2, 0, 3) :]:
+        whole, part = np.divmod(whole, 100)
+        if part.max() > per_larger:
+            raise InputError(f"{numbers[part.argmax()]:.0f} is no date; set `date_format`")
+        fraction = (part + fraction) / per_larger
+    stamps = stamps_of_dates(
+        whole // 10000, whole // 100 % 100, (whole % 100).astype(float), calendar
     )
+    return Stamps(calendar, stamps.days + fraction)
+
+
+def stamps_of_parts(parts: Mapping[str, Floats], calendar: str) -> Stamps:
+    """From a `year` with a `month` or `day_of_year`, and any `day`, `hour`, `minute`, `second`."""
+    years, ones = parts["year"].astype(np.int64), np.ones(len(parts["year"]))
+    if "day_of_year" in parts:
+        days = month_start(calendar, 12 * years) + parts["day_of_year"] - 1
+        if (wrong := month_of(calendar, days) // 12 != years).any():
+            row = wrong.argmax()
+            raise InputError(
+                f"{years[row]} has no day {parts['day_of_year'][row]:g} in the {calendar} calendar"
+            )
+    else:
+        months = parts["month"].astype(np.int64)
+        days = stamps_of_dates(years, months, parts.get("day", ones), calendar).days
+        if "day" not in parts:
+            return stamps_of_months(years * 12 + months - 1, calendar, "month")
+    return Stamps(calendar, days + time_of_day(parts))
+
+
+def time_of_day(parts: Mapping[str, Floats]) -> Floats | float:
+    """In days."""
+    per_day = {"hour": 24, "minute": 1440, "second": 86400}
+    for part in per_day:
+        most = 24 if part == "hour" else 60
+        if part in parts and not 0 <= parts[part].min() <= parts[part].max() <= most:
+            raise InputError(f"the {part}s run from {parts[part].min():g} to {parts[part].max():g}")
+    return sum(parts[part] / count for part, count in per_day.items() if part in parts)
 
 
 def stamps_of_dates(years: Ints, months: Ints, days: Floats, calendar: str) -> Stamps:

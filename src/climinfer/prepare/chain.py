@@ -53,7 +53,7 @@ def prepare_group(
         templates = on_region(mask.like, steps.period)
         runs = [masked_like(run, templates, mask.required) for run in runs]
     if space and space.laplacians:
-        if common := common_mask(runs):
+        if (common := common_mask(runs)) and common.space.is_located:
             basis = laplacian_basis(common.space, space.laplacians)
             patterns = replace(basis, warnings=(*common.warnings, *basis.warnings))
     elif mask and not mask.like:

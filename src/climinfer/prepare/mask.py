@@ -16,9 +16,12 @@ from climinfer.prepare.selection import counterpart
 def common_mask(runs: Sequence[Run]) -> Patterns | None:
     """The cells valid at every step of every run; None if no run has cells.
 
-    A step that is missing everywhere is a gap in time, and costs no cell.
+    A step that is missing everywhere is a gap in time, and costs no cell. Where there are only
+    tables, the columns of those that are alike stand for cells.
     """
-    runs = [run for run in runs if run.space.is_located]
+    widest = max((run.space for run in runs), key=lambda space: space.size)
+    tables = [run for run in runs if same_grid(run.space.grid, widest.grid) and widest.size > 1]
+    runs = [run for run in runs if run.space.is_located] or tables
     if not runs:
         return None
     first = runs[0].space
@@ -48,7 +51,11 @@ def common_mask(runs: Sequence[Run]) -> Patterns | None:
 
 def on_cells(run: Run, patterns: Patterns | None) -> Run:
     """The run on the cells of a mask or basis."""
-    if patterns is None or not run.space.is_located:
+    if not run.space.is_located:
+        alike = patterns and same_grid(run.space.grid, patterns.space.grid)
+        run = run.shaped("mask") if alike or run.space.size == 1 else run
+        patterns = patterns if alike else None
+    if patterns is None:
         return run
     kept = run.keep(np.searchsorted(run.space.cells, patterns.space.cells))
     return replace(kept, space=patterns.space, warnings=(*run.warnings, *patterns.warnings))
@@ -56,8 +63,12 @@ def on_cells(run: Run, patterns: Patterns | None) -> Run:
 
 def masked_like(run: Run, templates: Sequence[Run], required: bool = True) -> Run:
     """The run, missing wherever and whenever its template is."""
-    if not run.space.is_located or run.dataset == templates[0].dataset:
+    if run.dataset == templates[0].dataset:
         return run
+    if not run.space.is_located:
+        if not required or not _has_columns_of(run, templates[0]):
+            return run
+        run = run.shaped("mask")
     template = counterpart(run, templates, "mask")
     if not required and not same_grid(run.space.grid, template.space.grid):
         text = (
@@ -65,7 +76,8 @@ def masked_like(run: Run, templates: Sequence[Run], required: bool = True) -> Ru
             "`regrid`"
         )
         return replace(run, warnings=(*run.warnings, text)) if template.space.is_located else run
-    _need_same_grid(run, template)
+    if run.space.is_located:
+        _need_same_grid(run, template)
     if run.time.frequency != template.time.frequency:
         raise InputError(
             f"{run.name} is {run.time.frequency} and its mask, {template.name}, "
@@ -90,6 +102,13 @@ def masked_like(run: Run, templates: Sequence[Run], required: bool = True) -> Ru
 
     note = f"{run.dataset}: masked like {template.name}"
     return run.mapped(blanked, notes=(*run.notes, note))
+
+
+def _has_columns_of(run: Run, template: Run) -> bool:
+    grid, other = run.space.grid, template.space.grid
+    return not template.space.is_located and (
+        grid.size == other.size == 1 or same_grid(grid, other)
+    )
 
 
 def _shared_cells(run: Run, other: Space) -> Run:

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import shapely
 
-from climinfer.core.arrays import Floats
+from climinfer.core.arrays import Floats, Ints
 from climinfer.core.errors import InputError
 from climinfer.io import geography, sphere
-from climinfer.io.grids import Curvilinear, Rectilinear, Space, Stations
+from climinfer.io.grids import Components, Curvilinear, Rectilinear, Space, Stations
+from climinfer.io.matching import folded
 from climinfer.io.polygons import read_outline
 from climinfer.io.run import Remarks, Run
 from climinfer.prepare import overlap
@@ -37,8 +38,22 @@ def cut_region(runs: Sequence[Run], region: Region) -> list[Run]:
                 raise InputError(f"{run.name}: nothing lies in the region; {_extent(run.space)}")
             run = replace(run.keep(kept, inside[kept]), warnings=(*run.warnings, *remarks.warnings))
             run = run.noting(f"cut to the region: {run.space}")
+        elif len(columns := columns_of(run, region.bare_name)):
+            run = run.keep(columns).shaped("region").noting(f"its own {region.name} is taken")
+        elif run.space.size > 1:
+            run = run.warning("it has no positions, so all its columns are kept despite `region`")
         result.append(run)
     return result
+
+
+def columns_of(run: Run, region: str) -> Ints:
+    """Those of a table that bear the region's name."""
+    grid = run.space.grid
+    assert isinstance(grid, Components)
+    names = grid.parts.get("region") or grid.names
+    return np.flatnonzero(
+        [bool(region) and folded(names[k]) == folded(region) for k in run.space.cells]
+    )
 
 
 def _fractions(space: Space, region: Region, outlines: list[Any]) -> Floats:

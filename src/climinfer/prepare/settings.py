@@ -19,9 +19,9 @@ from climinfer.core.settings import (
     Share,
     short_form,
 )
+from climinfer.io.calendars import MONTH_INITIALS
 from climinfer.prepare.named_regions import NAMES
 
-MONTH_INITIALS = "JFMAMJJASOND"
 Latitude = Annotated[Number, Field(ge=-90, le=90)]
 Degrees = Annotated[Number, Field(gt=0, le=360)]
 
@@ -47,7 +47,8 @@ class Time(Settings):
     """Aggregate this many steps at a time, counted from the start of `period`, or else of the
     run."""
     statistic: Literal["mean", "max", "min", "sum"] = "mean"
-    """Means weight steps by their length. Sums turn precipitation rates into millimetres."""
+    """Means weight steps by their length. Sums integrate rates, and give those of water in
+    millimetres."""
     max_missing: Annotated[Share, Field(lt=1)] = 0.0
     """The share of an interval's steps that may be missing."""
 
@@ -93,9 +94,10 @@ class Region(Settings):
     """Western and eastern edge; the box may cross 0 or 180 degrees."""
     name: str | None = None
     """`north-atlantic`; ALA, CGL, WNA, CNA, ENA, NEU, SEU, NAS, CAS, TIB, EAS, SAS, AUS (Wang et
-    al.); or BI, IP, FR, ME, SC, AL, MD, EA (PRUDENCE)."""
+    al.); or BI, IP, FR, ME, SC, AL, MD, EA (PRUDENCE). Of a table, it takes the column of that
+    name."""
     file: FileName | None = None
-    """A GeoJSON file or shapefile of polygons in longitude and latitude."""
+    """Polygons in GeoJSON, a GeoPackage or a shapefile, which may be zipped or projected."""
     select: dict[str, OneOrMany[str]] = {}
     """Keep the file's features that have these values of a property."""
     surface: Literal["land", "sea"] | None = None
@@ -115,8 +117,16 @@ class Region(Settings):
         known = {other.lower(): other for other in NAMES}
         key = (name or "").lower().replace("_", "-").replace(" ", "-")
         if name is not None and key not in known:
-            raise ValueError(f"unknown region '{name}'; {suggestion(name, NAMES)}")
+            raise ValueError(
+                f"unknown region '{name}'; {suggestion(name, NAMES)}; "
+                "a table's regions are chosen with `columns` or `select` in its dataset"
+            )
         return name and known[key]
+
+    @property
+    def bare_name(self) -> str:
+        """Its name, if no other key narrows it."""
+        return "" if self.stated("lat", "lon", "file", "surface") else self.name or ""
 
     @model_validator(mode="after")
     def _some_area(self) -> Self:
@@ -227,7 +237,8 @@ class Detrend(Settings):
 
 
 class Prepare(Settings):
-    """What is done to all of an analysis's data, in this order. Spatial steps pass over tables."""
+    """What is done to all of an analysis's data, in this order. A spatial step that acts on none of
+    them is an error."""
 
     period: Period | None = None
     """First and last year or `YYYY-MM`, both included."""

@@ -6,18 +6,18 @@ from itertools import pairwise
 
 import numpy as np
 
-from climinfer.core.arrays import Floats, ratio
+from climinfer.core.arrays import Floats
 from climinfer.core.errors import InputError, concerning
 from climinfer.io.grids import Components, Space, Stations
 from climinfer.io.run import Run
 from climinfer.io.store import Patterns
 from climinfer.prepare import overlap
 from climinfer.prepare.averaging import averaged
+from climinfer.prepare.coverage import changing_coverage
 from climinfer.prepare.mask import on_cells
-from climinfer.prepare.region import cut_region
+from climinfer.prepare.region import columns_of, cut_region
 from climinfer.prepare.settings import Reduction
-
-_SAMPLED_STEPS = 8
+from climinfer.prepare.used_keys import POSITIONS
 
 
 def aggregate_space(
@@ -32,10 +32,15 @@ def aggregate_space(
         if run.space.is_located:
             if run.space not in known:
                 known[run.space] = _fractions(run, settings)
-            if not run.anomaly and (run.dataset, run.model) not in checked:
+            fractions = known[run.space]
+            if (run.dataset, run.model) not in checked:
                 checked.add((run.dataset, run.model))
-                run = _with_coverage_checked(run, known[run.space])
-            run = _means(run, known[run.space], settings)
+                weights = fractions.values * fractions.space.weights
+                if doubt := changing_coverage(on_cells(run, fractions), weights):
+                    run = run.warning(doubt)
+            run = _means(run, fractions, settings).shaped(POSITIONS)
+        else:
+            run = _of_a_table(run, settings)
         result.append(run)
     return result, next(iter(known.values()), None)
 
@@ -64,24 +69,14 @@ def _fractions(run: Run, settings: Reduction) -> Patterns:
     return Patterns(space.take(used), fractions[:, used], tuple(warnings), tuple(names))
 
 
-def _with_coverage_checked(run: Run, fractions: Patterns) -> Run:
-    """As warm or cold cells come and go, they move a mean. A sample of steps shows by how much."""
-    steps = np.unique(np.linspace(0, len(run.time) - 1, _SAMPLED_STEPS).round().astype(np.int64))
-    values = on_cells(run, fractions).take(steps).load()
-    valid = ~np.isnan(values)
-    usual = ratio(np.nansum(values, axis=0), valid.sum(axis=0))
-    for weights in fractions.values * fractions.space.weights:
-        present = valid @ weights > 0
-        own = valid[present] * weights / (valid[present] @ weights)[:, None]
-        shifts = own @ np.nan_to_num(usual)
-        weather = np.nansum(own * (values[present] - usual), axis=1)
-        if len(own) and np.ptp(shifts) > 0.2 * np.ptp(weather) + 1e-9 * np.abs(shifts).max():
-            return run.warning(
-                "its valid cells change with time, which alone moves an area mean by "
-                f"{np.ptp(shifts):.2g} {run.units}; use `anomaly: {{per_cell: true}}` or "
-                "`mask: common`"
-            )
-    return run
+def _of_a_table(run: Run, settings: Reduction) -> Run:
+    """One column is its own mean, and columns may bear the names of the regions."""
+    if settings.regions:
+        found = [columns_of(run, name) for name in settings.regions]
+        if all(map(len, found)):
+            return run.keep(np.concatenate(found)).shaped("space")
+    lone = run.space.size == 1 and not settings.stated("zonal", "regions", "laplacians")
+    return run.shaped("space") if lone else run
 
 
 def _means(run: Run, fractions: Patterns, settings: Reduction) -> Run:
@@ -100,7 +95,11 @@ def project(run: Run, basis: Patterns) -> Run:
     projector = (basis.values * area / area.sum()).T
     names = tuple(f"Laplacian {k + 1}" for k in range(len(basis.values)))
     space = Space(Components(names, amplitudes=True))
-    return on_cells(run, basis).mapped(lambda _, values: values @ projector, space=space)
+    return (
+        on_cells(run, basis)
+        .mapped(lambda _, values: values @ projector, space=space)
+        .shaped(POSITIONS)
+    )
 
 
 def _band_fractions(space: Space, bands: list[tuple[float, float]]) -> Floats:

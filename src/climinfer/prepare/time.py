@@ -7,11 +7,11 @@ import numpy as np
 from climinfer.core.arrays import Bools, Floats, Ints, ratio
 from climinfer.core.errors import InputError, concerning, listing
 from climinfer.core.settings import period_months
-from climinfer.io import units
-from climinfer.io.calendars import SECOND, month_of, month_start
+from climinfer.io.calendars import MONTH_INITIALS, SECOND, month_of, month_start, starts_month
 from climinfer.io.run import Computed, Run
 from climinfer.io.timeaxis import TimeAxis
-from climinfer.prepare.settings import MONTH_INITIALS, Time
+from climinfer.prepare.settings import Time
+from climinfer.prepare.sums import summation
 
 
 @dataclass(frozen=True)
@@ -34,8 +34,10 @@ def aggregate_time(run: Run, steps: list[Time], period: tuple[str, str] | None =
 
 def _aggregate(run: Run, settings: Time, first_month: int | None) -> Run:
     time = run.time
-    depth = units.daily_depth(run.units) if settings.statistic == "sum" else None
-    if depth is None and (time.unit, time.stride) == (settings.over, 1):
+    summing = summation(run) if settings.statistic == "sum" else None
+    if summing:
+        run = summing.run
+    if (time.unit, time.stride) == (settings.over, 1) and not (summing and summing.is_rate):
         return run
     intervals = (
         _blocks(time, settings.block, first_month)
@@ -55,14 +57,10 @@ def _aggregate(run: Run, settings: Time, first_month: int | None) -> Run:
         run = run.noting(f"incomplete and dropped ({settings.over or 'block'}): {listing(labels)}")
     # Years count equally: a table of years has no leap days to go by.
     weights = np.ones(len(time)) if time.unit in ("year", "row") else time.lengths
-    if settings.statistic == "sum" and depth is None:
-        weights, totals = np.ones(len(time)), intervals.expected
-    elif settings.statistic == "sum" and depth is not None:
-        days = np.bincount(intervals.of_step + 1, time.lengths, len(present) + 1)[1:]
-        weights = time.lengths
-        totals = depth * np.where(present == intervals.expected, days, intervals.axis.lengths)
-    else:
-        totals = np.ones(len(present))
+    totals = np.ones(len(present))
+    if summing:
+        weights = summing.weights
+        totals = summing.factor * _weight_of_intervals(weights, time, intervals, present)
     numbers = np.flatnonzero(usable)
 
     def read(steps: Ints) -> Floats:
@@ -74,8 +72,23 @@ def _aggregate(run: Run, settings: Time, first_month: int | None) -> Run:
         run,
         time=intervals.axis.take(numbers),
         values=Computed(read),
-        units=run.units if depth is None else "mm",
+        units=summing.units if summing else run.units,
     )
+
+
+def _weight_of_intervals(
+    weights: Floats, time: TimeAxis, intervals: _Intervals, present: Ints
+) -> Floats:
+    """The sum of the steps' weights in each interval, with those of absent steps."""
+    if np.all(weights == 1):
+        return intervals.expected
+    summed, days = (
+        np.bincount(intervals.of_step + 1, values, len(present) + 1)[1:].astype(float)
+        for values in (weights, time.lengths)
+    )
+    # Weeks and the like do not add up to their month.
+    whole = (present == intervals.expected) & (time.unit != "day" or time.stride <= 1)
+    return np.where(whole, summed, ratio(summed, days) * intervals.axis.lengths)
 
 
 def _reduce(
@@ -137,9 +150,10 @@ def _blocks(time: TimeAxis, size: int, first_month: int | None) -> _Intervals:
 
 
 def _calendar(time: TimeAxis, over: str) -> _Intervals:
-    finest = {"day": 1, "month": 10}.get(over, 31)
+    finest = {"day": 1, "month": 11}.get(over, 31)
+    seasonal = time.unit == "month" and time.stride > 1 and over not in ("day", "month")
     step_days = {"row": np.inf, "day": 1, "month": 31, "year": 366}[time.unit] * time.stride
-    if step_days > finest and (time.unit, time.stride) != (over, 1):
+    if step_days > finest and not seasonal and (time.unit, time.stride) != (over, 1):
         raise InputError(f"{time.frequency} data cannot be aggregated over '{over}'")
     if over == "day":
         day = np.floor(time.days + SECOND).astype(np.int64)
@@ -152,7 +166,11 @@ def _calendar(time: TimeAxis, over: str) -> _Intervals:
         len(over),
     )
     every = 1 if over == "month" else 12
-    number, place = np.divmod(time.months - first, every)
+    first_months = _first_months(time) if seasonal else time.months
+    if seasonal and (span % time.stride or np.any((first_months - first) % time.stride)):
+        held = (MONTH_INITIALS * 2)[first_months[0] % 12 :][: int(time.stride)]
+        raise InputError(f"steps of {held} and the like cannot be aggregated over '{over}'")
+    number, place = np.divmod(first_months - first, every)
     if not (place < span).any():
         raise InputError(f"no step lies in {over}; it runs from {time.span}")
     numbers = np.arange(number[place < span][0], number[place < span][-1] + 1)
@@ -167,8 +185,37 @@ def _calendar(time: TimeAxis, over: str) -> _Intervals:
     )
     _, one_per_month = np.unique(time.months, return_index=True)
     months_present = np.bincount(of_step[one_per_month] + 1, minlength=len(numbers) + 1)[1:]
-    if time.unit == "day":
+    if time.unit == "day" and time.stride > 1:
+        expected = np.diff(np.searchsorted(_with_absent_steps(time), np.c_[begin, end] - SECOND))
+    elif time.unit == "day":
         expected = np.floor((end - begin) / time.stride + 1e-6)
     else:
-        expected = np.full(len(numbers), float(1 if time.unit == "year" else span))
-    return _Intervals(axis, of_step, expected, (months_present < span) & (time.unit != "year"))
+        expected = np.full(len(numbers), 1 if time.unit == "year" else span / time.stride)
+    lacks_month = (months_present < span) & (time.unit != "year" and not seasonal)
+    return _Intervals(axis, of_step, expected.ravel().astype(float), lacks_month)
+
+
+def _first_months(time: TimeAxis) -> Ints:
+    """Of steps of several months, which are stamped on their first day, their last, or between."""
+    count = int(time.stride)
+    if starts_month(time.calendar, time.days).all():
+        return time.months
+    if starts_month(time.calendar, np.floor(time.days) + 1).all():
+        return time.months - count + 1
+    return month_of(time.calendar, time.days - time.lengths / 2 + 15)
+
+
+def _with_absent_steps(time: TimeAxis) -> Floats:
+    """The days of pentads or weeks, with those that gaps and the year before and after would have.
+
+    Such steps vary in length and in number, so they cannot be counted from the calendar.
+    """
+    days, stride = time.days, time.stride
+    filled = [
+        np.linspace(days[k], days[k + 1], round((days[k + 1] - days[k]) / stride) + 1)[1:-1]
+        for k in np.flatnonzero(np.diff(days) > 1.7 * stride)
+    ]
+    beyond = stride * np.arange(1, 366 // stride + 2)
+    # A step that would begin on the last day of a month belongs to the next.
+    after = days[-1] + time.lengths[-1] + beyond - stride + 1
+    return np.sort(np.concatenate([days[0] - beyond, days, *filled, after]))

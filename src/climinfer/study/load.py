@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic import ValidationError
 from ruamel.yaml import YAML
+from ruamel.yaml.constructor import RoundTripConstructor
 from ruamel.yaml.error import YAMLError
 from ruamel.yaml.scalarbool import ScalarBoolean
 
@@ -44,7 +45,7 @@ def _parsed(path: Path) -> Any:
     except OSError as error:
         raise InputError(f"the study file cannot be opened ({error.strerror})") from error
     try:
-        document = YAML().load(text)
+        document = _loader().load(text)
     except (YAMLError, ValueError) as error:
         mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", error)
         line = [*text.splitlines(), ""][mark.line] if mark else ""
@@ -62,7 +63,46 @@ def _parsed(path: Path) -> Any:
     return document
 
 
+class _Spelt:
+    """A number that keeps its spelling for keys that take text, as in the member 002 or 1.10."""
+
+    spelling: str
+
+    def __str__(self) -> str:
+        return self.spelling
+
+
+class _SpeltInt(_Spelt, int): ...
+
+
+class _SpeltFloat(_Spelt, float): ...
+
+
+class _Constructor(RoundTripConstructor):
+    def number(self, node: Any) -> _Spelt:
+        number: _Spelt
+        if node.tag.endswith("int"):
+            number = _SpeltInt(self.construct_yaml_int(node))
+        else:
+            number = _SpeltFloat(self.construct_yaml_float(node))
+        number.spelling = node.value
+        return number
+
+
+for _kind in ("int", "float"):
+    _Constructor.add_constructor(f"tag:yaml.org,2002:{_kind}", _Constructor.number)
+_Constructor.add_constructor("tag:yaml.org,2002:timestamp", _Constructor.construct_yaml_str)
+
+
+def _loader() -> YAML:
+    loader = YAML()
+    loader.Constructor = _Constructor
+    return loader
+
+
 def _plain(node: Any) -> Any:
+    if isinstance(node, _Spelt):
+        return node
     if isinstance(node, dict):
         return {str(key): _plain(value) for key, value in node.items()}
     if isinstance(node, list):

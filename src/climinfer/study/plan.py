@@ -7,6 +7,7 @@ that prepare a dataset alike therefore share it, and a change can never leave a 
 import hashlib
 import json
 import re
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +15,7 @@ from typing import Any
 from urllib.parse import unquote, urlsplit
 
 from climinfer.core.errors import InputError, concerning
+from climinfer.core.files import shapefile_companions, size_and_date
 from climinfer.core.settings import NamedFile, Settings, walk
 from climinfer.demo.layout import PARTS
 from climinfer.io.discovery import dataset_files, without_excluded
@@ -37,6 +39,12 @@ class Job:
     source_bytes: int = 0
     """The size of the user's files behind it."""
 
+    @property
+    def watched(self) -> dict[str, list[str]]:
+        """The inputs that Snakemake is told of. It can take neither braces in a name nor a date in
+        the future. The job's digest has the sizes and dates of all, so no change is missed."""
+        return {key: list(filter(_suits_snakemake, paths)) for key, paths in self.inputs.items()}
+
 
 class Plan:
     def __init__(self, study: Study, study_file: Path, output: Path) -> None:
@@ -46,8 +54,8 @@ class Plan:
         self.work, self.logs, self.demo = (output / name for name in ("_work", "_logs", "_demo"))
         self.downloads = output / "_downloads"
         self.demo_parts: dict[str, None] = {}
-        self.sources: dict[tuple[str, str], dict[str, Any]] = {}
-        """What the job that fetches a file needs, by the file's digest and name."""
+        self.sources: dict[str, dict[str, Any]] = {}
+        """What the job that fetches a file needs, by its path among the downloads."""
         self.stages: dict[str, Job] = {}
         self._files: dict[str, list[tuple[list[Found], Dataset]]] = {}
         self.analyses = {name: self._analysis(name, one) for name, one in study.analyses.items()}
@@ -83,6 +91,7 @@ class Plan:
     def _stamped(self, owner: str, settings: dict[str, Any], inputs: dict[str, list[str]]) -> Job:
         digest = _digest(settings, _names(inputs), _states(inputs.get("tables", [])))
         stamp = self.output / ".stamps" / owner / digest
+        settings = settings | {"own_files": inputs.get("tables", [])}
         return Job(settings, inputs | {"stamp": [str(stamp)]}, self._bytes_behind(inputs))
 
     def _prepared(self, group: Group) -> dict[str, list[str]]:
@@ -180,7 +189,7 @@ class Plan:
         files, dataset = without_excluded(dataset_files(dataset, self.base), dataset)
         if not files:
             raise InputError("`exclude` leaves no file")
-        if dataset.exclude or sum(Path(file.path).stat().st_size for file in files) < SPLIT_BYTES:
+        if dataset.exclude or sum(size_and_date(file.path)[0] for file in files) < SPLIT_BYTES:
             return [(files, dataset)]
         by_model: dict[str, list[Found]] = {}
         for file in files:
@@ -199,7 +208,7 @@ class Plan:
                 re.sub(r"[{}/\\]|^\.+", "_", unquote(urlsplit(url).path.rpartition("/")[2]))
                 or "file"
             )
-            self.sources[sha256[:16], name] = {
+            self.sources[f"{sha256[:16]}/{name}"] = {
                 "url": url,
                 "sha256": sha256,
                 "copies": copies,
@@ -237,8 +246,9 @@ class Plan:
         label = re.sub(r"[^\w-]", "_", dataset, flags=re.ASCII)[:40] or "_"
         states = _states(own_files)
         name = f"{label}.{_digest(stage, settings, _names(inputs), states)}"
+        recorded = inputs.get("files") or inputs.get("outline") or []
         size = sum(size for size, _ in states) + self._bytes_behind(inputs)
-        self.stages[name] = Job({"settings": settings}, inputs, size)
+        self.stages[name] = Job({"settings": settings, "own_files": recorded}, inputs, size)
         return str(self.work / f"{stage}.{name}.nc")
 
     def _bytes_behind(self, inputs: dict[str, list[str]]) -> int:
@@ -247,10 +257,16 @@ class Plan:
 
 
 def _named_files(settings: Settings) -> list[str]:
-    """The files that keys name, with the tables of any shapefiles."""
+    """The files that keys name, with the companions of any shapefiles."""
     paths = [str(item) for item in walk(settings) if isinstance(item, NamedFile)]
-    tables = [Path(path).with_suffix(".dbf") for path in paths if path.endswith(".shp")]
-    return list(dict.fromkeys([*paths, *(str(table) for table in tables if table.exists())]))
+    companions = [str(file) for path in paths for file in shapefile_companions(Path(path))]
+    return list(dict.fromkeys([*paths, *companions]))
+
+
+def _suits_snakemake(path: str) -> bool:
+    if re.search("[{}]", path):
+        return False
+    return not Path(path).exists() or Path(path).stat().st_mtime <= time.time()
 
 
 def _dump(settings: Settings) -> dict[str, Any]:
@@ -263,9 +279,7 @@ def _names(inputs: dict[str, list[str]]) -> dict[str, list[str]]:
 
 def _states(paths: Sequence[str]) -> list[tuple[int, int]]:
     """Snakemake misses a file that is replaced by an older one; its size and date do not."""
-    return [
-        (status.st_size, status.st_mtime_ns) for status in (Path(path).stat() for path in paths)
-    ]
+    return list(map(size_and_date, paths))
 
 
 def _digest(*content: object) -> str:

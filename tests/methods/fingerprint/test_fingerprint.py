@@ -70,6 +70,21 @@ def test_sites_with_gaps_count_in_the_change_with_their_area():
     assert change.estimate == pytest.approx(4) and "50% of the area" in change.note
 
 
+def test_controls_of_unequal_size_put_a_weak_signal_in_doubt():
+    random = np.random.default_rng(0)
+    signal, noise = random.normal(0, 0.5, (12, 30)), random.normal(size=(12, 30, 42))
+
+    def sentence(sizes):
+        return api.fingerprint(
+            observed=yearly(signal + noise[..., 0]),
+            control=yearly(noise[..., 2:] * sizes, dims=("site", "member")),
+            signals={"A": {"given": yearly(signal + noise[..., 1] / 2), "size": 4}},
+        ).findings.sentence
+
+    assert "differ in how much they vary" in sentence(np.linspace(0.7, 1.3, 40))
+    assert "differ" not in sentence(1)
+
+
 def test_a_missing_forcing_fails_the_residual_test():
     assert not attributed().warnings
     assert warned(attributed(signals=NOISY[:1]), "a forcing is missing")

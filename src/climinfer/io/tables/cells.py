@@ -1,11 +1,15 @@
 """What the text of one cell looks like."""
 
 import re
+import unicodedata
+from collections.abc import Sequence
 
-MONTH_NAMES = (
-    *("january", "february", "march", "april", "may", "june"),
-    *("july", "august", "september", "october", "november", "december"),
-)
+import numpy as np
+
+from climinfer.core.arrays import Floats
+from climinfer.io.calendars import MONTH_NAMES
+from climinfer.io.time_units import counts_backwards
+
 _MISSING = re.compile(r"|-?nan|n/?a|#n/a|<na>|null|none|missing|\*+|[-\u2013\u2014]+|\.|\?", re.I)
 _NUMBER = re.compile(
     r"[-+\u2212]?(\d+([.,'\u00a0\u202f]\d+)*[.,]?|\d{1,3}( \d{3})+([.,]\d+)?|[.,]\d+)"
@@ -18,9 +22,10 @@ _DATE = re.compile(
     rf"|(\d+[-/. ]+)?({_MONTH})[-/. ]+\d+([-/., ]+\d+)?( .*)?|\d{{4}}[- ]({_MONTH})",
     re.I,
 )
+_YEAR_NAME = re.compile(r"(years?|yrs?)(ce|ad)?|yyyy|jahr|annee|ann?o")
 _TIME_NAME = re.compile(
-    r"(valid|decimal|frac(tional)?)?(time|date|datetime|timestamp|years?|yr)(ce|ad|utc)?"
-    r"|yyyy(mm(dd)?)?|yearmonth|agead|agece"
+    r"(valid|dec(imal)?|frac(tional)?|local|obs)?(time|date|datetime|timestamp|years?|yr)(ce|ad|utc)?"
+    r"|yyyy(mm(dd(hh(mm)?)?)?)?|yearmonth|agead|agece|(mess)?datum|fecha|jahr|annee|ann?o"
 )
 
 
@@ -37,13 +42,43 @@ def is_value(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell) or _DATE.fullmatch(cell))
 
 
+def bare(name: str) -> str:
+    """A column's name without its brackets, accents, signs and case."""
+    return re.sub(r"\(.*\)|\[.*\]|[^a-z0-9]", "", unicodedata.normalize("NFKD", name.lower()))
+
+
 def is_time_name(name: str) -> bool:
-    return bool(_TIME_NAME.fullmatch(re.sub(r"\(.*\)|\[.*\]|[^a-z0-9]", "", name.lower())))
+    ages = bool(re.match(r"age|y(ea)?r|time|cal|k[ay]", bare(name))) and counts_backwards(name)
+    return ages or bool(_TIME_NAME.fullmatch(bare(name)))
 
 
-def month_of_name(name: str) -> int | None:
-    name = name.lower().rstrip(".")
-    matches = (
-        i for i, month in enumerate(MONTH_NAMES, 1) if len(name) > 2 and month.startswith(name)
-    )
-    return next(matches, None)
+def is_year_name(name: str) -> bool:
+    return bool(_YEAR_NAME.fullmatch(bare(name)))
+
+
+def plain_numbers(cells: Sequence[str]) -> Floats:
+    """For telling what a column is; missing where a cell is anything but a plain number."""
+    return np.array([float(c) if re.fullmatch(r"-?\d+(\.\d*)?", c) else np.nan for c in cells])
+
+
+def are_dates(cells: Sequence[str]) -> bool:
+    """Whether a column starts with dates that are written out, or packed as in 20000131."""
+    start = cells[:20]
+    packed = r"(1[6-9]|2[0-2])\d\d(0[1-9]|1[0-2])((0[1-9]|[12]\d|3[01])(\d\d){0,3})?"
+    if all(re.fullmatch(packed, cell) for cell in start):
+        return len(set(cells)) > 1
+    return all(is_value(cell) and (not is_number(cell) or cell.count(".") > 1) for cell in start)
+
+
+def are_years(cells: Sequence[str]) -> bool:
+    """Whether a column holds recent years in order, or years in even steps that reach them."""
+    if np.isnan(plain_numbers(cells[:1])).any():
+        return False
+    numbers = plain_numbers(cells)
+    distinct = np.unique(numbers)
+    if np.isnan(numbers).any() or len(distinct) < 2 or not 1500 <= distinct[-1] <= 2300:
+        return False
+    steps = np.diff(distinct)
+    even = len(steps) > 1 and np.ptp(steps) <= 0.15 * steps.max() and steps.max() <= 100
+    ordered = np.all(np.diff(numbers) >= 0) and distinct[0] >= 1500 and np.median(steps) <= 1
+    return bool(even or ordered)

@@ -1,17 +1,14 @@
 """From a file's bytes to lines of text: compression and encodings."""
 
-import bz2
 import codecs
-import gzip
-import lzma
 import re
-import zipfile
-import zlib
 from pathlib import Path
 
 from climinfer.core import limits
 from climinfer.core.errors import InputError, listing
+from climinfer.io import formats
 
+_MOST_LINES_IN_A_CELL = 20
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -22,10 +19,8 @@ _MARKS = {
 
 
 def read_lines(path: str, notes: list[str]) -> list[str]:
-    try:
-        content = _uncompressed(Path(path))
-    except (OSError, EOFError, lzma.LZMAError, zlib.error, zipfile.BadZipFile) as error:
-        raise InputError(f"the file is damaged or cannot be read ({error})") from error
+    """Up to the last that is not blank. A line break within quotes becomes a space."""
+    content = _uncompressed(path)
     if len(content) > limits.TABLE_BYTES.most:
         limits.TABLE_BYTES.check(max(len(content), Path(path).stat().st_size))
     if content[257:262] == b"ustar":
@@ -33,9 +28,24 @@ def read_lines(path: str, notes: list[str]) -> list[str]:
     text = decoded(content, notes).rstrip("\x1a")
     if re.search(r"[\x00-\x08\x0e-\x19]", text[:100_000]):
         raise InputError(
-            f"this is neither a text table nor NetCDF: it starts with {content[:16]!r}"
+            f"this is neither a text table nor NetCDF or GRIB: it starts with {content[:16]!r}"
         )
-    return re.split(r"\r*\n|\r", text.replace("\ufeff", ""))
+    text = re.sub(r"\r*\n|\r", "\n", text.replace("\ufeff", "")).rstrip(" \n")
+    lines = text.split("\n")
+    return _with_quotes_closed(lines) if '"' in text else lines
+
+
+def _with_quotes_closed(lines: list[str]) -> list[str]:
+    """The lines that a cell takes up are left blank, so that the others keep their numbers."""
+    for start in range(len(lines)):
+        if lines[start].count('"') % 2 and re.search(r'(^|[,;\t|]) *"([^"]|"")*$', lines[start]):
+            later = range(start + 1, min(start + _MOST_LINES_IN_A_CELL, len(lines)))
+            stop = next((i for i in later if lines[i].count('"') % 2), start)
+            if stop > start and re.match(r'([^"]|"")*" *([,;\t|]|$)', lines[stop]):
+                lines[start : stop + 1] = [" ".join(lines[start : stop + 1])] + [""] * (
+                    stop - start
+                )
+    return lines
 
 
 def decoded(content: bytes, notes: list[str]) -> str:
@@ -53,23 +63,11 @@ def decoded(content: bytes, notes: list[str]) -> str:
         return content.decode("latin-1")
 
 
-def _uncompressed(path: Path) -> bytes:
-    most = limits.TABLE_BYTES.most + 1
-    with path.open("rb") as file:
-        start = file.read(6)
-        file.seek(0)
-        if start.startswith(b"\x1f\x8b"):
-            return gzip.GzipFile(fileobj=file).read(most)
-        if start.startswith(b"BZh"):
-            return bz2.BZ2File(file).read(most)
-        if start.startswith(b"\xfd7zXZ"):
-            return lzma.LZMAFile(file).read(most)
-        if not start.startswith(b"PK\x03\x04"):
-            return file.read(most)
-        archive = zipfile.ZipFile(file)
-        names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
-        if "[Content_Types].xml" in names or "mimetype" in names:
-            raise InputError("this is a spreadsheet; save it as CSV")
-        if len(names) != 1:
-            raise InputError(f"the archive holds {listing(names)}; unpack it and name one file")
-        return archive.open(names[0]).read(most)
+def _uncompressed(path: str) -> bytes:
+    entries = formats.zip_entries(path)
+    if "[Content_Types].xml" in entries or "mimetype" in entries:
+        raise InputError("this is a spreadsheet; save it as CSV")
+    if len(entries) > 1:
+        raise InputError(f"the archive holds {listing(entries)}; unpack it and name one file")
+    with formats.content(path, *entries) as stream:
+        return stream.read(limits.TABLE_BYTES.most + 1)

@@ -13,6 +13,7 @@ from climinfer.io.results import remark_attributes
 from climinfer.io.run import Run, in_common_units
 from climinfer.methods.describe.settings import Describe
 from climinfer.methods.shared.context import Context
+from climinfer.prepare.coverage import changing_coverage
 from climinfer.prepare.selection import select
 
 _MOST_COMPONENTS = 100
@@ -21,6 +22,8 @@ _MOST_COMPONENTS = 100
 def analyse(runs: Sequence[Run], settings: Describe, context: Context) -> xr.Dataset:
     runs = in_common_units(select(runs, settings.dataset))
     first = runs[0]
+    if doubt := changing_coverage(first, _area(first)[None]):
+        runs[0] = first.warning(doubt)
     means, covered, years = np.full((3, len(runs), max(len(run.time) for run in runs)), np.nan)
     fields: list[Floats] = []
     for k, run in enumerate(runs):
@@ -62,11 +65,16 @@ def analyse(runs: Sequence[Run], settings: Describe, context: Context) -> xr.Dat
     )
 
 
+def _area(run: Run) -> Floats:
+    """The first Laplacian amplitude is the area mean."""
+    if isinstance(run.space.grid, Components) and run.space.grid.amplitudes:
+        return (run.space.cells == 0).astype(float)
+    return run.space.weights
+
+
 def _means(run: Run) -> tuple[Floats, Floats, Floats]:
     """In one pass: each step's area mean and coverage, and each cell's time mean."""
-    area = run.space.weights
-    if isinstance(run.space.grid, Components) and run.space.grid.amplitudes:
-        area = (run.space.cells == 0).astype(float)
+    area = _area(run)
     totals, covered = np.zeros((2, len(run.time)))
     cell_totals, cell_lengths = np.zeros((2, run.space.size))
     for steps, block in run.blocks():

@@ -3,7 +3,7 @@
 from typing import Literal
 
 from climinfer.methods.shared.settings import Analysis
-from climinfer.prepare.settings import Selection
+from climinfer.prepare.settings import Prepare, Reduction, Selection
 
 
 class Describe(Analysis):
@@ -13,3 +13,8 @@ class Describe(Analysis):
     """The method."""
     dataset: Selection
     """What to describe."""
+
+    def stated_steps(self) -> list[Prepare]:
+        """It gives the mean of a table's columns anyway."""
+        averaged = self.prepare.space == Reduction()
+        return [self.prepare.model_copy(update={"space": None}) if averaged else self.prepare]

@@ -23,7 +23,7 @@ from climinfer.methods.extremes.signals import Smoothed, spline_basis
 from climinfer.methods.shared.context import Context
 from climinfer.methods.shared.labels import joined
 from climinfer.prepare.alignment import columns_like, one_run
-from climinfer.prepare.region import cut_region
+from climinfer.prepare.region import columns_of, cut_region
 from climinfer.prepare.selection import select
 from climinfer.prepare.settings import Selection
 
@@ -68,8 +68,9 @@ def cases(settings: Extremes, context: Context) -> Iterator[Case]:
         for region_name in settings.regions or [""]:
             region = (settings.regions or {}).get(region_name)
             place = joined(region_name, index_name)
-            if region and not observed[0].space.is_located:
-                raise InputError(f"`regions` needs positions, and {observed[0].name} has none")
+            first = observed[0]
+            if region and not (first.space.is_located or len(columns_of(first, region.bare_name))):
+                raise InputError(f"`regions` needs positions, and {first.name} has none")
             with concerning(place):
                 own = cut_region(observed, region) if region else observed
                 yield _case(region_name, index_name, index, own, settings, context)

@@ -68,6 +68,12 @@ def analyse(runs: Sequence[Run], settings: Fingerprint, context: Context) -> xr.
             "p_value": labelled(
                 "estimator", [fit.p_value for fit in fits], "of the residual's consistency", "1"
             ),
+            "leaning": labelled(
+                "signal",
+                np.broadcast_to(fits[0].leanings, len(names)),
+                "standard errors by which unequal sizes of noise could move the factor",
+                "1",
+            ),
             "comparable": labelled(
                 "signal", comparable.astype(int), "1 if it has the observations' units"
             ),

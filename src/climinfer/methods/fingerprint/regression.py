@@ -28,6 +28,9 @@ class Regression:
     """That a control segment leaves as large a residual."""
     misfit_ratio: float
     """Over that of a typical control segment."""
+    leanings: Floats | float = np.nan
+    """For each factor, the standard errors by which it would move if the signals' noise and the
+    observations' differed in size as two control segments do."""
 
 
 def estimated_covariance(
@@ -86,7 +89,11 @@ def regress(
     if min(len(y), len(z.T)) <= len(x):
         return Regression(sets, misfit, np.nan, np.nan)
     p_value = _residual_p_value(misfits / references, dof)
-    return Regression(sets, misfit, p_value, float(references.sum() / misfits.sum()))
+    # Total least squares takes `least * noise` out of the products, so an error in that size moves
+    # the factors in proportion. A sum of n squares varies by 2 / n by chance alone.
+    unequal = np.sqrt(2 * max(misfits.var() / misfits.mean() ** 2 - 2 / len(y), 0))
+    leanings = total * unequal * np.abs(inverse @ (least * noise) @ factors) / np.sqrt(variances)
+    return Regression(sets, misfit, p_value, float(references.sum() / misfits.sum()), leanings)
 
 
 def _residual_p_value(ratios: Floats, dof: float) -> float:

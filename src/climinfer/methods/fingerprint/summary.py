@@ -10,6 +10,9 @@ from climinfer.io.summary import Findings, Row, Table
 from climinfer.methods.shared.labels import number, percent
 from climinfer.methods.shared.verdicts import NOT_SIMULATED, Estimate
 
+_MOST_LEANING = 0.75
+"""A random bias of so many standard errors takes the coverage of a 95% interval to 88%."""
+
 
 def _factor(results: xr.Dataset, signal: str, estimator: str | None = None) -> Estimate:
     return Estimate(
@@ -66,6 +69,12 @@ def _attenuated(results: xr.Dataset) -> bool:
 def _caveats(results: xr.Dataset) -> Iterator[str]:
     if results.p_value[0] < 1 - results.attrs["level"]:
         yield "The residual is larger than the controls explain, so these intervals are too narrow."
+    if "leaning" in results and (weak := results.leaning.values > _MOST_LEANING).any():
+        yield (
+            "The control segments differ in how much they vary. If the ensembles and the "
+            f"observations differ as much, the interval of {listing(results.signal.values[weak])} "
+            "is too narrow; larger ensembles or fewer boxes would help."
+        )
     if _attenuated(results):
         yield "Noise in the signals biases these factors towards 0, so their sizes are not judged."
 

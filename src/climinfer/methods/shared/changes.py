@@ -46,8 +46,10 @@ def changes(cases: Cases, settings: Changes) -> Cases:
 def _in_percent(case: Case, settings: Changes) -> bool:
     if settings.percent is not None:
         return case.variable in settings.percent
-    rate = units.daily_depth(case.units) is not None and case.units not in ("m s-1", "m/s")
-    return rate or bool(re.fullmatch(r"pr|tp|prcp|precip.*|rain.*", case.variable, re.I))
+    rate = units.as_rate(case.units)
+    return bool(rate and units.millimetres(rate.amount, case.variable)) or bool(
+        re.fullmatch(r"pr|tp|prcp|precip.*|rain.*", case.variable, re.I)
+    )
 
 
 def change_table(cases: Cases) -> xr.Dataset:

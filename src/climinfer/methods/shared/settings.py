@@ -1,9 +1,12 @@
 """The keys that every analysis has, and what it tells the workflow about its needs."""
 
+from collections.abc import Mapping, Sequence
 from typing import ClassVar
 
 from climinfer.core.settings import Settings, walk
+from climinfer.io.run import Run
 from climinfer.prepare.settings import Diagnostic, Group, Prepare, Selection
+from climinfer.prepare.used_keys import check_spatial_steps
 
 MAIN = ""
 """The label of an analysis's only or main group of datasets."""
@@ -35,6 +38,14 @@ class Analysis(Settings):
         """Every dataset that is named, if only as a target grid, a mask or a control."""
         names = [(*group.datasets, *group.prepare.helpers()) for group in self.groups().values()]
         return list(dict.fromkeys(name for own in names for name in own))
+
+    def check_prepared(self, groups: Mapping[str, Sequence[Run]]) -> None:
+        """No step that the study states may have been passed over."""
+        runs = [run for group in groups.values() for run in group]
+        check_spatial_steps(self.stated_steps(), runs)
+
+    def stated_steps(self) -> list[Prepare]:
+        return [steps for steps in walk(self) if isinstance(steps, Prepare)]
 
     def job_count(self) -> int:
         """The jobs that share the method's `replicates`; with 1, its own job computes them."""

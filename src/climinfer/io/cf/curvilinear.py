@@ -1,14 +1,24 @@
 """Cell corners of rotated-pole, ocean and unstructured grids."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from climinfer.core import limits
 from climinfer.core.arrays import Bools, Floats, ratio
 from climinfer.core.errors import InputError, counted
 from climinfer.io import sphere
+from climinfer.io.cf.rectilinear import midpoint_edges
 from climinfer.io.grids import Curvilinear, Space
-from climinfer.io.netcdf.rectilinear import midpoint_edges
 from climinfer.io.run import Remarks
+
+
+class Geometry(NamedTuple):
+    """The cells of a projection as unit vectors: (y, x, 3) and (y, x, corner, 3)."""
+
+    dims: tuple[str, ...]
+    centres: Floats
+    corners: Floats
 
 
 def rotated_geometry(
@@ -18,7 +28,7 @@ def rotated_geometry(
     rlon = np.unwrap(rlon, period=360)
     centres = sphere.unrotate(*np.meshgrid(rlat, rlon, indexing="ij"), pole_lat, pole_lon)
     lat_edges, lon_edges = np.meshgrid(midpoint_edges(rlat), midpoint_edges(rlon), indexing="ij")
-    return centres, _around_cells(sphere.unrotate(lat_edges, lon_edges, pole_lat, pole_lon))
+    return centres, around_cells(sphere.unrotate(lat_edges, lon_edges, pole_lat, pole_lon))
 
 
 def curvilinear_space(
@@ -47,6 +57,8 @@ def curvilinear_space(
         )
     grid = Curvilinear(*sphere.to_angles(centres), *sphere.to_angles(corners), shape)
     usable = placed & (grid.area > 0)
+    if not usable.any():
+        raise InputError("no cell has a valid position and area")
     if lost := int((has_data & ~usable).sum()):
         remarks.warnings.append(
             f"{counted(lost, 'cell')} with values but no position or area are left out"
@@ -113,8 +125,8 @@ def _corners_between(centres: Floats) -> Floats | None:
             beyond = sphere.normalised(2 * view[1:-1] - view[:-2])
             np.copyto(view[2:], beyond, where=np.isnan(view[2:]))
     nodes = padded[:-1, :-1] + padded[1:, :-1] + padded[:-1, 1:] + padded[1:, 1:]
-    return _around_cells(sphere.normalised(nodes))
+    return around_cells(sphere.normalised(nodes))
 
 
-def _around_cells(nodes: Floats) -> Floats:
+def around_cells(nodes: Floats) -> Floats:
     return np.stack([nodes[:-1, :-1], nodes[:-1, 1:], nodes[1:, 1:], nodes[1:, :-1]], axis=2)

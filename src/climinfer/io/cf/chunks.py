@@ -5,8 +5,7 @@ under half the time of the zlib inside HDF5. Everything else is left to the netC
 """
 
 import math
-from collections.abc import Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Sequence
 from itertools import product
 from typing import Any
 
@@ -45,12 +44,12 @@ class Chunks:
         return result
 
 
-def open_chunks(path: str, variable: Any, time_dim: str | None, stack: ExitStack) -> Chunks | None:
-    """None where the variable is small or laid out in another way. `stack` closes the file."""
+def open_chunks(variable: Any, along: str, hdf5: Callable[[], Any]) -> Chunks | None:
+    """None where the variable is small or laid out in another way. `hdf5` opens it with h5py."""
     shape, width = variable.chunking(), variable.dtype.itemsize
     if (
         not isinstance(shape, list)
-        or dict(zip(variable.dimensions, shape, strict=True)).get(time_dim) != 1
+        or dict(zip(variable.dimensions, shape, strict=True)).get(along) != 1
         or not variable.filters()["zlib"]
         or math.prod(shape) * width < LEAST_CHUNK_BYTES
         or math.prod(variable.shape) * width < LEAST_VARIABLE_BYTES
@@ -59,10 +58,12 @@ def open_chunks(path: str, variable: Any, time_dim: str | None, stack: ExitStack
     import h5py
 
     try:
-        file = stack.enter_context(h5py.File(path, "r", locking=False))
-        dataset = file[variable.name]
+        dataset = hdf5()
     except (OSError, KeyError):
         return None
+    if dataset.id.get_space_status() == h5py.h5d.SPACE_STATUS_NOT_ALLOCATED:
+        return None  # h5py gives a random size for the chunks of a variable that was never written.
+    file = dataset.file
     # Each chunk is looked up once, and the cached index would grow with the record.
     cache = file.id.get_mdc_config()
     cache.set_initial_size, cache.initial_size, cache.min_size, cache.max_size = 1, *[2**17] * 3

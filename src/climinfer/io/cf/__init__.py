@@ -1,0 +1,1 @@
+"""Files that follow the CF data model: NetCDF, Zarr and GRIB."""
