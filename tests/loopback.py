@@ -7,7 +7,8 @@ from threading import Thread
 
 @contextmanager
 def serving(*answers):
-    """Gives the answers in turn, each an error code or content, and then repeats the last."""
+    """Gives the answers in turn, and then repeats the last. Each is an error code, content, or
+    content with headers."""
     requests = []
 
     class Handler(BaseHTTPRequestHandler):
@@ -17,9 +18,12 @@ def serving(*answers):
             if isinstance(answer, int):
                 self.send_error(answer)
             else:
+                content, headers = answer if isinstance(answer, tuple) else (answer, {})
                 self.send_response(200)
+                for header in headers.items():
+                    self.send_header(*header)
                 self.end_headers()
-                self.wfile.write(answer)
+                self.wfile.write(content)
 
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()

@@ -1,5 +1,6 @@
 import pytest
 
+from climinfer.core.compiled import kernel
 from climinfer.core.files import whole, write_text
 from climinfer.core.seeds import generator
 from climinfer.core.settings import period_months
@@ -25,3 +26,16 @@ def test_streams_depend_on_the_seed_and_every_name():
 )
 def test_periods_include_both_ends(period, months):
     assert period_months(period) == months
+
+
+def test_an_emptied_cache_of_compiled_code_is_made_anew(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+
+    def double(x):
+        return 2 * x
+
+    assert kernel(double)(1.5) == 3
+    for pattern in ("*.nbi", "*.nbc"):
+        (file,) = tmp_path.rglob(pattern)
+        file.write_bytes(b"")
+        assert kernel(double)(2.5) == 5 and file.stat().st_size

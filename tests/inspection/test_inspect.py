@@ -1,6 +1,11 @@
+from itertools import product
+from pathlib import Path
+
 import numpy as np
+import pytest
 from ruamel.yaml import YAML
 
+from climinfer.inspection.text import inspection_text
 from climinfer.io.dataset import open_dataset
 from climinfer.io.settings import Dataset
 from synthetic import LON, field, write_field
@@ -49,3 +54,52 @@ def test_files_that_no_pattern_fits_are_joined_by_folder(tmp_path):
     done = climinfer("inspect", "*/*/2*.nc", cwd=tmp_path)
     runs = [run for entry in entries(done) for run in open_dataset("d", Dataset(**entry), tmp_path)]
     assert [len(run.time) for run in runs] == [48, 48]
+
+
+@pytest.fixture
+def proposed(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def datasets():
+        text, readable = inspection_text(["."])
+        assert readable, text
+        return YAML(typ="safe").load(text)["datasets"]
+
+    return datasets
+
+
+def test_each_scenario_is_spliced_to_the_historical_files(proposed):
+    levels = {"historical": 0, "ssp126": 10, "ssp585": 50}
+    for model, experiment in product("AB", levels):
+        if (model, experiment) != ("B", "ssp126"):
+            year = 2000 if experiment == "historical" else 2002
+            name = f"tas_{model}_{experiment}_r1i1p1f1_{year}.nc"
+            write_field(name, np.full((24, 4, 6), 280.0 + levels[experiment]), year)
+    datasets = proposed()
+    assert list(datasets) == ["tas_ssp126", "tas_ssp585"]
+    for entry, level in zip(datasets.values(), (290, 330), strict=True):
+        run = open_dataset("d", Dataset(**entry))[0]
+        assert (run.model, entry["splice"]["year"]) == ("A", 2002)
+        assert run.load()[:, 0].tolist() == [280] * 24 + [level] * 24
+
+
+def test_scenarios_without_historical_files_stay_apart(proposed):
+    for experiment in ("ssp126", "ssp585"):
+        write_field(f"tas_{experiment}.nc", field())
+    assert [entry["files"] for entry in proposed().values()] == ["tas_ssp126.nc", "tas_ssp585.nc"]
+
+
+@pytest.mark.parametrize(
+    ("names", "count"),
+    [(["index_nao", "index_amo"], 2), (["t_1001", "t_1002"], 2), (["t_CanESM5", "t_MIROC6"], 1)],
+)
+def test_only_tables_of_simulations_are_models_of_one_dataset(proposed, names, count):
+    for k, name in enumerate(names):
+        Path(f"{name}.csv").write_text(f"year,value\n2000,{k}\n2001,3\n")
+    assert len(proposed()) == count
+
+
+def test_the_layout_of_a_table_is_printed(proposed):
+    Path("a.txt").write_text("A station\nYR MO T\n2000 1 3.5\n2000 2 4.5\nThe end\n")
+    layout = {"separator": "space", "skip": 1, "footer": 1, "dates": {"year": "YR", "month": "MO"}}
+    assert proposed() == {"a": {"files": "a.txt", "table": layout}}

@@ -1,4 +1,6 @@
+import gzip
 import hashlib
+import shutil
 
 import pytest
 
@@ -39,3 +41,32 @@ def test_only_a_sound_copy_spares_the_download(tmp_path, cached, count):
     with serving(CONTENT) as (address, requests):
         download.fetch(f"{address}/a.csv", DIGEST, tmp_path / "a.csv", [tmp_path / "copy"])
     assert (tmp_path / "a.csv").read_bytes() == CONTENT and len(requests) == count
+
+
+def test_a_cut_transfer_is_called_that(tmp_path):
+    with (
+        serving((CONTENT[:9], {"Content-Length": len(CONTENT)})) as (address, _),
+        pytest.raises(InputError, match="the transfer was cut"),
+    ):
+        download.fetch(f"{address}/a.csv", DIGEST, tmp_path / "a.csv")
+
+
+def test_an_address_may_have_spaces_and_accents(tmp_path):
+    with serving(CONTENT) as (address, requests):
+        download.fetch(f"{address}/données d'été/a%20b.csv", DIGEST, tmp_path / "a.csv")
+    assert requests == ["/donn%C3%A9es%20d'%C3%A9t%C3%A9/a%20b.csv"]
+
+
+def test_a_compressed_file_stays_as_the_server_has_it(tmp_path):
+    packed = gzip.compress(CONTENT)
+    with serving((packed, {"Content-Encoding": "gzip"})) as (address, _):
+        download.fetch(f"{address}/a.gz", hashlib.sha256(packed).hexdigest(), tmp_path / "a.gz")
+    assert (tmp_path / "a.gz").read_bytes() == packed
+
+
+def test_a_download_outlives_its_study(tmp_path):
+    with serving(CONTENT, 404) as (address, requests):
+        download.fetch(f"{address}/a.csv", DIGEST, tmp_path / "one/a.csv")
+        shutil.rmtree(tmp_path / "one")
+        download.fetch(f"{address}/a.csv", DIGEST, tmp_path / "two/a.csv")
+    assert (tmp_path / "two/a.csv").read_bytes() == CONTENT and len(requests) == 1

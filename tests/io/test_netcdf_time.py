@@ -4,7 +4,7 @@ import pytest
 
 from climinfer.core.errors import InputError
 from climinfer.io.calendars import month_of
-from synthetic import field, month_stamps, read_one, write_field
+from synthetic import field, month_stamps, read_one, warned, write_field, write_netcdf
 
 CALENDARS = ["standard", "proleptic_gregorian", "julian", "noleap", "all_leap", "360_day"]
 
@@ -41,6 +41,7 @@ def test_any_calendar_and_year(tmp_path, calendar, february, year):
         ("NO_LEAP", "noleap"),
         ("Gregorian", "standard"),
         ("360", "360_day"),
+        ("tai", "proleptic_gregorian"),
         ("366_day", "all_leap"),
         ("proleptic-gregorian", "proleptic_gregorian"),
     ],
@@ -70,6 +71,21 @@ def test_misspelt_calendars(tmp_path, spelling, name):
         ([195011, 195012, 195101], "YYYYMM", "1950-11 to 1951-01"),
         ([15, 45], "days since 0000-00-00 00:00:00", "0000-01 to 0000-02"),
         ([17067072, 17067816], "hours since 1-1-1 00:00:0.0", "1948-01 to 1948-02"),
+        ([0, 1], "days since 19500101", "1950-01-01 to 1950-01-02"),
+        ([0, 6], "hours since 1950010112", "1950-01-01 12:00 to 1950-01-01 18:00"),
+        ([0, 1], "months since jan 1899", "1899-01 to 1899-02"),
+        ([0, 1], "days since 15-JAN-1950 00:00:00", "1950-01-15 to 1950-01-16"),
+        ([0, 1], "days since 31/12/1950", "1950-12-31 to 1951-01-01"),
+        ([0, 86400e3], "ms since 1970-01-01", "1970-01-01 to 1970-01-02"),
+        ([2451545, 2451546], "days since -4713-01-01 12:00:00", "2000-01-01 to 2000-01-02"),
+        ([0, 100], "years BP", "1850 to 1950"),
+        ([2000010123, 2000010200], "", "2000-01-01 23:00 to 2000-01-02 00:00"),
+        (["2000-01-01_00:00:00", "2000-01-02_00:00:00"], "", "2000-01-01 to 2000-01-02"),
+        (
+            np.float32(54786 + np.arange(24) / 24),
+            "days since 1850-01-01",
+            "2000-01-01 00:00 to 2000-01-01 23:00",
+        ),
         ([0, 86400], "seconds since 1970-01-01T00:00:00Z", "1970-01-01 to 1970-01-02"),
         ([0, 6], "hours since 2000-01-01 03:00:00 +06:00", "1999-12-31 21:00 to 2000-01-01 03:00"),
     ],
@@ -119,6 +135,8 @@ def test_an_unstated_calendar_is_found_from_the_years_lengths(tmp_path):
         ([0, 1], {"units": "days"}, "not of the form"),
         ([0, 1], {"units": "days since 2000-01-01", "calendar": "lunar"}, "unknown calendar"),
         ([0, 1], {"units": "days since 2000-02-30"}, "no date in the standard calendar"),
+        ([0, 1], {"units": "days since 01-02-1950"}, "day or the month first"),
+        ([0, 1], {"units": "days since 2000-01-01", "month_lengths": [20] * 12}, "month_lengths"),
         ([0, np.nan], {"units": "days since 2000-01-01"}, "are missing"),
         ([0, 1e12], {"units": "days since 2000-01-01"}, "over the limit"),
         ([15, 15, 45], {"units": "days since 2000-01-01"}, "different values for the same step"),
@@ -127,3 +145,56 @@ def test_an_unstated_calendar_is_found_from_the_years_lengths(tmp_path):
 def test_refusals_name_the_file(tmp_path, numbers, attrs, message):
     with pytest.raises(InputError, match=rf"a\.nc.*{message}"):
         axis(tmp_path, numbers, attrs)
+
+
+def test_a_calendar_given_by_its_months(tmp_path):
+    run = axis(tmp_path, [0, 30, 360], {"units": "days since 2000-1-1", "month_lengths": [30] * 12})
+    assert (run.time.calendar, run.time.span) == ("360_day", "2000-01 to 2001-01")
+
+
+def test_stated_units_replace_the_files(tmp_path):
+    run = axis(tmp_path, [0, 1], {"units": "days"}, {"date_format": "days since 1990-02-01"})
+    assert run.time.span == "1990-02-01 to 1990-02-02"
+
+
+def test_end_stamps_are_found_by_unlinked_bounds_or_else_doubted(tmp_path):
+    _, edges, attrs = month_stamps(2000, 13, day=1)
+    bounds = ("time two", np.c_[edges[:-1], edges[1:]])
+    assert axis(tmp_path, edges[1:], attrs, time_bnds=bounds).time.span == "2000-01 to 2000-12"
+    assert warned(axis(tmp_path, edges[1:], attrs), "`time_stamp: end`")
+    assert not axis(tmp_path, edges[1:], attrs, {"time_stamp": "within"}).warnings
+
+
+def test_bounds_halfway_between_first_days_do_not_move_the_months(tmp_path):
+    _, days, attrs = month_stamps(2000, 14, day=1)
+    middles = (days[1:] + days[:-1]) / 2
+    bounds = ("time two", np.c_[middles[:-1], middles[1:]])
+    run = axis(tmp_path, days[1:-1], attrs | {"bounds": "tb"}, tb=bounds)
+    assert (run.time.span, run.time.lengths[0]) == ("2000-02 to 2001-01", 29)
+
+
+def test_an_initial_record_without_length_is_left_out(tmp_path):
+    attrs, bounds = {"units": "days since 2000-1-1", "bounds": "tb"}, [[0, 0], [0, 1], [1, 2]]
+    run = axis(tmp_path, [0, 1, 2], attrs, tb=("time two", bounds))
+    assert run.time.span == "2000-01-01 to 2000-01-02"
+    assert run.load().ravel().tolist() == field(3)[1:].ravel().tolist()
+
+
+@pytest.mark.parametrize("given", ["valid_time", "step"])
+def test_a_forecast_is_dated_by_when_it_is_valid(tmp_path, given):
+    units = {"units": "hours since 1999-12-31"}
+    more = {
+        "valid_time": ("time", [30, 54], units | {"standard_name": "time"}),
+        "step": ("", 12, {"units": "hours", "standard_name": "forecast_period"}),
+    }
+    start = units | {"standard_name": "forecast_reference_time"}
+    assert axis(tmp_path, [18, 42], start, **{given: more[given]}).time.label(0) == "2000-01-01"
+
+
+def test_dates_in_parts_and_months_of_a_climatology(tmp_path):
+    parts = {"year": [1999, 2000], "month": [12, 1], "day": [31, 1], "tas": [1.5, 2.5]}
+    path = write_netcdf(tmp_path / "a.nc", {name: ("time", v) for name, v in parts.items()})
+    assert read_one(path).time.span == "1999-12-31 to 2000-01-01"
+    climatology = {"month": ("month", np.arange(1, 13)), "tas": ("month lat lon", field(12))}
+    path = write_field(tmp_path / "b.nc", field(12), time=None, **climatology)
+    assert read_one(path, select={"month": 3}).load().tolist() == [field(12)[2].ravel().tolist()]

@@ -1,5 +1,6 @@
 import bz2
 import gzip
+import json
 import lzma
 
 import numpy as np
@@ -194,3 +195,11 @@ def test_an_oversized_table_is_refused_without_unpacking_it(table, monkeypatch):
     )
     with pytest.raises(InputError, match="over the limit of 1,000"):
         table(gzip.compress(CLEAN.encode() * 1000))
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_the_detected_layout_reads_the_same_when_it_is_stated(table, form):
+    layout = json.loads(table(FORMS[form])[0].attributes["layout"])
+    (run,) = table(FORMS[form], table=layout)
+    assert_array_equal(run.load(), EXPECTED)
+    assert json.loads(run.attributes["layout"]) == layout

@@ -20,6 +20,19 @@ from synthetic import monthly_run
         (3, "kg m-2", "mm", 3),
         (850, "mb", "Pa", 85000),
         (2, "W/m^2", "W m-2", 2),
+        (1, "Kg/m^2/s", "mm per day", 86400),
+        (1, "kg/(m2 s)", "mm day⁻¹", 86400),
+        (3, "mm/3hr", "mm day^{-1}", 24),
+        (1, "in/day", "mm/d", 25.4),
+        (1, "m of water equivalent", "kg m**-2", 1000),
+        (109, "0.1 degC", "K", 284.05),
+        (109, "tenths of degrees C", "degC", 10.9),
+        (2, "degC/decade", "K a-1", 0.2),
+        (1, "mm/month", "mm/yr", 12),
+        (5, "ZJ", "10^22 J", 0.5),
+        (0.5, "(0 - 1)", "%", 50),
+        (36, "km/h", "m s-1", 10),
+        (86400, "J m-2/day", "W m-2", 1),
     ],
 )
 def test_conversions(value, source, target, expected):
@@ -28,7 +41,8 @@ def test_conversions(value, source, target, expected):
 
 
 @pytest.mark.parametrize(
-    ("source", "target"), [("K", "mm"), ("mm", "mm/day"), ("mm/month", "mm/day"), ("a b(", "m")]
+    ("source", "target"),
+    [("K", "mm"), ("mm", "mm/day"), ("mm/month", "mm/day"), ("a b(", "m"), ("s", "Hz")],
 )
 def test_impossible_conversions(source, target):
     with pytest.raises(InputError, match="cannot convert"):

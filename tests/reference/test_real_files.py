@@ -48,8 +48,6 @@ def test_every_shared_file_reads_or_is_refused_for_its_cause():
         "X-EU.tar.gz": "unpack it",
         "families.csv": "no rows of numbers",
         "genealogy.csv": "no rows of numbers",
-        "cmip6_gsat_members.csv.gz": "they differ in scenario",
-        "paris_tx3x_cmip6_members.csv.gz": "they differ in scenario",
         "italy_rx21day_cordex.csv": "they differ in rcm",
         "IPCC-WGI-reference-regions-v4.zip": "unpack it",
     }

@@ -95,3 +95,15 @@ def test_the_json_schema_takes_the_demo_and_refuses_an_unknown_key():
     demo["datasets"]["observed"]["varible"] = "tos"
     with pytest.raises(jsonschema.ValidationError, match="varible"):
         jsonschema.validate(demo, json_schema())
+
+
+def test_names_that_look_like_numbers_keep_their_spelling(tmp_path):
+    (tmp_path / "s.yaml").write_text("""
+seed: 010
+datasets: {1.10: {files: a.nc, select: {member: [1231.010, 1e5], date: 2000-01-01}, missing: 1e5}}
+analyses: {a: {method: describe, dataset: {dataset: 1.10, members: [002], period: [0850, 1849]}}}
+""")
+    study = load_study(tmp_path / "s.yaml")
+    assert study.datasets["1.10"].select == {"member": ["1231.010", "1e5"], "date": ["2000-01-01"]}
+    assert (study.seed, study.datasets["1.10"].missing) == (10, [100000])
+    assert study.analyses["a"].dataset.members == ["002"]

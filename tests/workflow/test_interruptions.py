@@ -45,13 +45,15 @@ def is_complete(home):
     return mean == pytest.approx(149.5, abs=0.3) and not planned("s.yaml", cwd=home)
 
 
-def test_a_killed_run_is_finished_by_the_next(home):
+def test_a_live_run_keeps_its_lock_and_a_killed_one_is_taken_over(home):
     with started(home, start_new_session=True) as process:
         while not list(home.glob("results/s/_logs/anomaly.*")) and process.poll() is None:
             time.sleep(0.005)
+        os.killpg(process.pid, signal.SIGSTOP)
+        second = climinfer("run", "s.yaml", cwd=home, check=False)
         os.killpg(process.pid, signal.SIGKILL)
+    assert second.returncode and "cannot be locked" in second.text
     assert not (home / "results/s/report.html").exists()
-    climinfer("run", "s.yaml", "--unlock", cwd=home)
     climinfer("run", "s.yaml", cwd=home)
     assert is_complete(home)
 

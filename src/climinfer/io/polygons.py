@@ -99,7 +99,12 @@ def _plain_copy(path: Path, folder: Path) -> Path:
         copy = copy.with_suffix(".geojson")
         copy.write_text(json.dumps(json.loads(decoded(path.read_bytes(), []))))
         return copy
-    return copy.with_suffix(".shp")
+    copy = copy.with_suffix(".shp")
+    with copy.open("rb") as file:
+        stated_bytes = 2 * int.from_bytes(file.read(28)[24:])
+    if copy.stat().st_size < stated_bytes:  # GDAL would give the lost shapes as empty ones.
+        raise InputError("the shapefile is truncated; fetch it again")
+    return copy
 
 
 def _in_degrees(polygons: list[Any], crs: str | None) -> list[Any]:

@@ -53,7 +53,7 @@ def on_cells(run: Run, patterns: Patterns | None) -> Run:
     """The run on the cells of a mask or basis."""
     if not run.space.is_located:
         alike = patterns and same_grid(run.space.grid, patterns.space.grid)
-        run = run.shaped("mask") if alike or run.space.size == 1 else run
+        run = run.shaped("mask") if alike else run
         patterns = patterns if alike else None
     if patterns is None:
         return run

@@ -70,13 +70,11 @@ def _fractions(run: Run, settings: Reduction) -> Patterns:
 
 
 def _of_a_table(run: Run, settings: Reduction) -> Run:
-    """One column is its own mean, and columns may bear the names of the regions."""
-    if settings.regions:
-        found = [columns_of(run, name) for name in settings.regions]
-        if all(map(len, found)):
-            return run.keep(np.concatenate(found)).shaped("space")
-    lone = run.space.size == 1 and not settings.stated("zonal", "regions", "laplacians")
-    return run.shaped("space") if lone else run
+    """Its columns may bear the names of the regions."""
+    found = [columns_of(run, name) for name in settings.regions or ()]
+    return (
+        run.keep(np.concatenate(found)).shaped("space") if found and all(map(len, found)) else run
+    )
 
 
 def _means(run: Run, fractions: Patterns, settings: Reduction) -> Run:

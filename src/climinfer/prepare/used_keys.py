@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from climinfer.core.errors import InputError, listing
 from climinfer.io.run import Run
-from climinfer.prepare.settings import Prepare
+from climinfer.prepare.settings import Prepare, Reduction
 
 POSITIONS = "positions"
 """In `shaped_by`: the run had cells or stations, on which every spatial step acts."""
@@ -20,10 +20,15 @@ def check_spatial_steps(stated: Iterable[Prepare], runs: list[Run]) -> None:
     """Steps pass over a table beside fields, such as a forcing, but must act on something."""
     if not runs or any(run.space.is_located or POSITIONS in run.shaped_by for run in runs):
         return
-    for key in (key for steps in stated for key in steps.stated(*_REMEDIES)):
-        if not any(key in run.shaped_by for run in runs):
-            datasets = listing(dict.fromkeys(run.dataset for run in runs))
+    used = {key for run in runs for key in run.shaped_by}
+    widest = max(runs, key=lambda run: run.space.size)
+    for steps in stated:
+        # A single series is its own mean, and has nothing to mask.
+        needless = (
+            {"mask", "space" * (steps.space == Reduction())} if widest.space.size == 1 else ()
+        )
+        for key in (key for key in steps.stated(*_REMEDIES) if key not in {*used, *needless}):
             raise InputError(
-                f"`{key}` in `prepare` applies to none of the data, since {datasets} has no "
-                f"positions, only the columns {listing(runs[0].space.names)}; {_REMEDIES[key]}"
+                f"`{key}` in `prepare` applies to none of the data, which have no positions; "
+                f"{widest.dataset} has the columns {listing(widest.space.names)}; {_REMEDIES[key]}"
             )

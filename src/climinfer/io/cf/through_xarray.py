@@ -21,15 +21,15 @@ _AS_STORED: dict[str, Any] = dict.fromkeys(
 def open_zarr(path: str, entry: str, stack: ExitStack) -> Container:
     """A folder, or a zip archive in which `entry` marks the store's root."""
     import xarray as xr
+    import zarr
     from zarr.storage import LocalStore, ZipStore
 
     store = ZipStore(path, mode="r") if entry else LocalStore(path, read_only=True)
     with _faults_explained("Zarr"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # Of metadata that are not consolidated.
         groups = xr.open_groups(
-            store,  # type: ignore[arg-type]
+            zarr.open_group(store, mode="r", path=dirname(entry)).store_path,  # type: ignore[arg-type]
             engine="zarr",
-            group=dirname(entry) or None,
             decode_coords=False,
             **_AS_STORED,
         )

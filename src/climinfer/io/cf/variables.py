@@ -9,7 +9,8 @@ from climinfer.io.cf.packing import unpacked
 from climinfer.io.run import Remarks
 
 _HELPER = re.compile(
-    r"bnds|bounds|vertices|^(time|date)(_|sec$|$)|^(nav_|x)?(lat|lon)(g|g?itude)?$"
+    r"bnds|bounds|vertices|^(time|date)(_|sec$|$)|^(year|month|day|hour|minute)$"
+    r"|^(nav_|x)?(lat|lon)(g|g?itude)?$"
 )
 _IDENTITIES = {
     "model": ("source_id", "model_id"),
@@ -33,6 +34,7 @@ def data_variables(file: Container) -> list[str]:
         for path, variable in file.variables.items()
         if variable.name not in helpers
         and variable.is_numeric
+        and not {"sample_dimension", "instance_dimension"} & set(variable.attrs)
         and not _HELPER.search(variable.name.lower())
     }
     return [path for path, rank in ranks.items() if rank == max(ranks.values())]

@@ -184,5 +184,7 @@ def case_coordinates(cases: Sequence[Case]) -> xr.Dataset:
 
 
 def subject(results: xr.Dataset, case: str, part: str = "") -> str:
-    """A single case goes unnamed in summary.csv."""
-    return joined(case if results.sizes["case"] > 1 else "", part) or "all"
+    """A single case goes unnamed in summary.csv, where `all` is then the whole ensemble."""
+    if results.sizes["case"] > 1:
+        return joined(case, part)
+    return "model all" if part == "all" else part or "all"
