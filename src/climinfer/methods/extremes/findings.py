@@ -50,6 +50,11 @@ def _observed(results: xr.Dataset) -> tuple[str, list[str], Table]:
         "That a signal caused the change also needs every important forcing to be among the "
         "signals.",
     ]
+    if all(signal.data.reliability > 0.999 for signal in signals):
+        details.append(
+            "Without an ensemble, only this record shows how much the climate varies over decades. "
+            "Where it varies much, the intervals are somewhat too narrow."
+        )
     if any(signal.data.simulated for signal in signals):
         details.append("A factor of 1 means that the observed response has the simulated size.")
     if given := dict.fromkeys(signal.name for signal in signals if not signal.data.simulated):
