@@ -61,13 +61,13 @@ def open_chunks(variable: Any, along: str, hdf5: Callable[[], Any]) -> Chunks | 
         dataset = hdf5()
     except (OSError, KeyError):
         return None
-    if dataset.id.get_space_status() == h5py.h5d.SPACE_STATUS_NOT_ALLOCATED:
-        return None  # h5py gives a random size for the chunks of a variable that was never written.
     file = dataset.file
     # Each chunk is looked up once, and the cached index would grow with the record.
     cache = file.id.get_mdc_config()
     cache.set_initial_size, cache.initial_size, cache.min_size, cache.max_size = 1, *[2**17] * 3
     file.id.set_mdc_config(cache)
+    if dataset.id.get_space_status() == h5py.h5d.SPACE_STATUS_NOT_ALLOCATED:
+        return None  # h5py gives a random size for the chunks of a variable that was never written.
     settings = dataset.id.get_create_plist()
     filters = [settings.get_filter(i)[0] for i in range(settings.get_nfilters())]
     known = ([h5py.h5z.FILTER_DEFLATE], [h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_DEFLATE])
