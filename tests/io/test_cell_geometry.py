@@ -136,3 +136,13 @@ def test_helpers_are_not_taken_for_the_variable(tmp_path):
     assert grid(tmp_path, helpers | {"tas": ("time", [1.0, 2])}).variable == "tas"
     with pytest.raises(InputError, match="`decimal` is for text tables"):
         grid(tmp_path, {"tas": ("time", [1.0, 2])}, decimal=",")
+
+
+def test_rows_beside_a_gap_keep_their_width(tmp_path):
+    path = write_field(tmp_path / "a.nc", field(2), lat=("lat", [-65.0, -55, 55, 65]))
+    assert read_one(path).space.grid.lat_bounds.tolist() == [
+        [-70, -60],
+        [-60, -50],
+        [50, 60],
+        [60, 70],
+    ]

@@ -61,6 +61,7 @@ INTENDED = {
         HUNDREDTHS | {"missing_value": np.float32(-99.9)},
         [10, np.nan],
     ),
+    "flags among floats": (np.float32([0.5, 254]), {"flag_values": [251, 254]}, [0.5, np.nan]),
     "flags among concentrations": (
         np.uint8([50, 254]),
         HUNDREDTHS | {"flag_values": np.uint8([251, 254])},
@@ -81,6 +82,7 @@ def test_a_range_that_hides_real_values_is_warned_of(tmp_path):
         tmp_path / "a.nc", values, tas=("time lat lon", values, {"valid_max": 280.0})
     )
     assert warned(read_one(path), "outside the declared valid range")
+    assert_allclose(read_one(path, valid_range=False).load().ravel(), values.ravel())
 
 
 @pytest.mark.parametrize("code", [-999, -99.9])
@@ -96,7 +98,7 @@ RAIN = np.random.default_rng(0).gamma(2, 80, 200).round(1)
 @pytest.mark.parametrize(
     ("values", "codes"),
     [
-        *((TEMPERATURE, [code]) for code in (-1000, -99.9, 99.99, -8888, 32767, 3.4e38, -2.5e9)),
+        *((TEMPERATURE, [code]) for code in (-1000, -99.9, 99.99, -8888, 32767, 3.4e38, -9.99e8)),
         (TEMPERATURE, [-9999, 9999]),
         (RAIN, [-99.9]),
         (RAIN, [-9.99]),

@@ -45,6 +45,12 @@ MONTHLY = {
     "running seasons": "SEAS YR ANOM\n"
     + "".join(f"{'DJFMAMJJASONDJ'[m - 1 : m + 2]} {y} {value}\n" for y, m, value in STEPS),
     "coordinates": "id,year,month,lat,lon,elevation,level,t\n" + long("7,{},{},50.5,8.25,112,2,{}"),
+    "identifiers and flags": "fid,STAID,Climate ID,year,month,t,Q_t,t_QC\n"
+    + long("1,2,3,{},{},{},0,1"),
+    "units that name the time too": "Year, Month, Extent\nYYYY, MM, 10^6 sq km\n"
+    + long("{}, {}, {}"),
+    "the same in comments": "#YY MM WTMP\n#yr mo degC\n" + long("{} {} {}"),
+    "years by running seasons": "Year DJF JFM FMA MAM AMJ MJJ JJA JAS ASO SON OND NDJ\n" + wide(),
     "time twice": "fraction,year,month,t\n" + long("{0}.{1},{0},{1},{2}"),
     "time under another name": "when,t\n" + long("{}{:02},{}"),
     "days since": "time (days since 2000-01-01),t\n"
@@ -112,6 +118,38 @@ def test_ages_run_backwards(table, name, span):
 def test_the_current_year_may_be_short(table):
     run = table("Year " + " ".join(MONTHS) + "\n" + wide() + "2003 1.5 2.5\n")
     assert run.time.span == "2000-01 to 2003-02"
+
+
+def test_the_current_year_may_be_blank_before_a_further_column(table):
+    rows = [[2000 + k, *row, 7] for k, row in enumerate(VALUES.reshape(3, 12))]
+    rows = [["year", *MONTHS, "win"], *rows, [2003, 1.5, *[""] * 11, 7]]
+    run = table("".join("".join(f"{cell:>6}" for cell in row) + "\n" for row in rows))
+    assert run.load().ravel().tolist() == [*VALUES, 1.5]
+
+
+def test_days_by_months(table):
+    lengths = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
+    rows = (
+        f"2001 {d} " + " ".join(str(d if d <= n else -999) for n in lengths) for d in range(1, 32)
+    )
+    run = table("\n".join(["year day " + " ".join(MONTHS), *rows]), missing=-999)
+    assert run.load().ravel().tolist() == [day for n in lengths for day in range(1, n + 1)]
+
+
+def test_a_code_below_the_table_is_applied(table):
+    run = table(" 2000 2002\n" + wide().replace("18.0", "-9.90") + " -9.90\n")
+    assert np.isnan(run.load()[-1, 0])
+
+
+@pytest.mark.parametrize(
+    ("content", "doubt"),
+    [
+        ("date,HH,t\n20000101,23,1\n20000101,24,2\n20000102,1,3\n", "`time_stamp: end`"),
+        ("year,gauge,t\n2000,66,1\n2001,66,2\n2002,66,4\n", "gauge never changes"),
+    ],
+)
+def test_doubts(table, content, doubt):
+    assert warned(table(content), doubt)
 
 
 def test_blanks_between_aligned_columns_are_missing(table):

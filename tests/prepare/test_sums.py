@@ -125,7 +125,28 @@ def test_running_totals_are_not_summed_until_that_is_settled(stored):
     run = stored(HOURS, totals, "mm", ACCUMULATED, accumulated="day")
     assert_allclose(summed(run, "day").load()[:, 0], RAIN.sum(axis=1))
     assert_allclose(run.take(np.array([30, 47, 48])).load()[:, 0], RAIN.ravel()[[30, 47, 48]])
-    assert not stored(HOURS, RAIN.ravel(), "mm", ACCUMULATED).warnings
+    assert not stored(HOURS, RAIN.ravel(), "mm", ACCUMULATED, time_stamp="end").warnings
+
+
+def test_totals_whose_interval_is_in_doubt(stored):
+    assert warned(stored(HOURS, RAIN.ravel(), "mm", ACCUMULATED), "`time_stamp: end`")
+    assert warned(stored(HOURS[::6], RAIN.ravel()[::6], "mm", ACCUMULATED), "`units: mm/hr`")
+    assert warned(stored(MONTHS, 60.0, "mm/day", {"cell_methods": "time: sum"}), "said to be sums")
+    means = stored(MONTHS, 2.0, "mm", {"cell_methods": "time: mean"})
+    assert warned(summed(means), "`units: mm/day`")
+
+
+def test_only_water_converts_to_a_depth(stored):
+    with pytest.raises(InputError, match="only water"):
+        stored(MONTHS, 1e-8, "kg m-2 s-1", {"long_name": "carbon flux"}, convert_to="mm/day")
+
+
+def test_one_season_a_year_is_that_season(stored):
+    days = pd.date_range("2000-01-01", periods=731)
+    summers = aggregate_time(stored(days, np.arange(731.0), "m"), [Time(over="JJA")])
+    assert_allclose(aggregate_time(summers, [Time(over="JJA")]).load(), summers.load())
+    with pytest.raises(InputError, match="steps of JJA"):
+        aggregate_time(summers, [Time(over="JAS")])
 
 
 def test_totals_since_the_start_of_a_run(stored):

@@ -18,10 +18,10 @@ _NINES = [
     for decimals in range(max(1, 7 - whole))
 ]
 _EITHER_SIGN = [*_NINES, 7777, 8888, 9998, 88888, 32767, 2**31 - 1, 1e20, 1e30, 1e36]
-_NEGATIVE = [9.99, 9.999, 9.9999, 777, 888, 998, 1000, 10000, 100000, 32768]
+_NEGATIVE = [9.99, 9.999, 9.9999, 777, 777.7, 888, 888.8, 998, 1000, 10000, 100000, 32768]
 _CUSTOMARY = np.array([*_EITHER_SIGN, 65535, *(-code for code in (*_EITHER_SIGN, *_NEGATIVE))])
 _SINGLES = _CUSTOMARY.astype(np.float32)
-_HUGE = 1e9
+_HUGE = 1e7
 """From here on any number is a code if it is a thousand times the size of all others."""
 
 
@@ -33,6 +33,8 @@ class Codes:
     """Numbers that the study says are no codes."""
     watched: bool = False
     """Whether to refuse others."""
+    valid_range: bool = True
+    """Whether values outside a file's valid range are missing."""
     usual: tuple[float, ...] = ()
     """The range of a sample of the record, since a short block says little of what is usual."""
 
@@ -69,12 +71,12 @@ class Codes:
                 self.check(values, extreme, code)
 
 
-def is_customary(number: float) -> bool:
+def _is_customary(number: float) -> bool:
     return bool(np.isclose(_CUSTOMARY, number, rtol=1e-7, atol=0).any())
 
 
 def _stands_apart(extreme: float, code: float, count: int, others: Floats) -> bool:
-    if not is_customary(code):
+    if not _is_customary(code):
         return bool(others.any() and abs(extreme) > 1000 * np.abs(others).max())
     # Percentages, degrees Fahrenheit and a day's rain come to 99.9 by themselves.
     common = 0 < code < 100

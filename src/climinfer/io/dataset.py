@@ -128,7 +128,7 @@ def _run(name: str, parts: list[tuple[Piece, bool]], target: str, settings: Data
         if not any(piece.usual for piece in pieces) and not (pieces[0].model or pieces[0].member):
             raise InputError(
                 f"{listing((piece.path for piece in pieces), 3)}: '{pieces[0].variable}' has no "
-                "values; every one is missing"
+                + "; ".join(["values, since every one is missing", *pieces[0].remarks.warnings])
             )
         if not settings.join_unlike:
             check_one_run(pieces, remarks)
@@ -171,14 +171,20 @@ def _run(name: str, parts: list[tuple[Piece, bool]], target: str, settings: Data
 def _doubt_end_stamps(
     pieces: list[Piece], time: TimeAxis, settings: Dataset, remarks: Remarks
 ) -> None:
-    """Whole years of months that are stamped from 1 February to 1 January are a month late."""
+    """Hourly totals are stamped at their end, as are months from February to January."""
     unbounded = all(piece.stamps and piece.stamps.lengths is None for piece in pieces)
-    if settings.time_stamp or settings.accumulated or not unbounded or time.frequency != "monthly":
+    if settings.time_stamp or settings.accumulated or not unbounded:
         return
-    if (time.months[[0, -1]] % 12 == [1, 0]).all() and starts_month(time.calendar, time.days).all():
+    sign = ""
+    if time.frequency == "monthly" and (time.months[[0, -1]] % 12 == [1, 0]).all():
+        firsts = starts_month(time.calendar, time.days).all()
+        sign = "its months are stamped from 1 February to 1 January" if firsts else ""
+    elif time.frequency.endswith("hourly") and "accumulated" in pieces[0].description.lower():
+        sign = "its values are accumulated"
+    if sign:
         remarks.warnings.append(
-            "its months are stamped from 1 February to 1 January, as if at their ends; say "
-            "`time_stamp: end` if so, or else `time_stamp: within`"
+            f"{sign}, so the steps are probably stamped at their ends; say `time_stamp: end` if "
+            "so, or else `time_stamp: within`"
         )
 
 

@@ -27,9 +27,19 @@ def with_units_settled(piece: Piece, settings: Dataset) -> Piece:
 
 
 def in_units(piece: Piece, time: TimeAxis, target: str, settings: Dataset) -> Piece:
+    rate = "time: sum" in piece.description and not settings.units and units.as_rate(piece.units)
+    if rate and time.unit != "row" and not rate.is_step_of(time):
+        piece.remarks.warnings.append(
+            f"the units {piece.units} are those of a rate, but the values are said to be sums; "
+            "state with `units` which they are"
+        )
     if piece.units == target:
         return piece
     with concerning(piece.path):
+        if units.makes_water_of(piece.description, piece.units, target):
+            raise InputError(
+                f"only water converts from {piece.units} to {target}; check `convert_to`"
+            )
         if not piece.units:
             if settings.convert_to:
                 raise InputError(

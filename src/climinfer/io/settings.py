@@ -104,6 +104,8 @@ class Dataset(Settings):
     states that there are none."""
     not_missing: OneOrMany[Number] | None = None
     """Numbers that are real although they look like such codes."""
+    valid_range: bool = True
+    """`false` keeps the values outside the range that a file declares, where that is wrong."""
     accumulated: Literal["day", "run", False] | None = None
     """The values are totals since the start of the day or of the run, stamped at their end. Each
     step gets its own amount. `false` states that they are not."""
@@ -140,7 +142,8 @@ class Dataset(Settings):
         return self.model_copy(update={"select": self.select | later})
 
     def codes(self) -> Codes:
-        return Codes(tuple(self.missing or ()), tuple(self.not_missing or ()), self.missing != [])
+        missing, real = tuple(self.missing or ()), tuple(self.not_missing or ())
+        return Codes(missing, real, self.missing != [], self.valid_range)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

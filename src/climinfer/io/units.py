@@ -14,7 +14,7 @@ from climinfer.core.arrays import Floats
 from climinfer.core.errors import InputError
 from climinfer.io.timeaxis import TimeAxis
 
-_TEMPERATURES = {"K": "k|kelvins?", "degC": "c|cel[sc]ius|centigrade|℃", "degF": "f|fahrenheit|℉"}
+_TEMPERATURES = {"K": "k|kelvins?", "degC": "o?c|cel[sc]ius|centigrade|℃", "degF": "f|fahrenheit|℉"}
 _TO_KELVIN = {"K": (1.0, 0.0), "degC": (1.0, 273.15), "degF": (5 / 9, 459.67 * 5 / 9)}
 _FACTOR = re.compile(
     r"(?P<factor>\d[\d.]*(e[-+]?\d+)?|tenths?( of( an?)?)?)[\s*]*(?P<rest>\D.*)", re.I
@@ -26,6 +26,8 @@ _RESPELLINGS = {
     r"(?i)\s+per\s+": "/",
     r"(?i)\bkg\b": "kg",
     r"\bMM\b": "mm",
+    r"/m2s$": "/m2/s",
+    r"^Sv$": "1e6 m3 s-1",
     r"\bgpm\b": "m",
     r"\bmb\b": "mbar",
     r"(?i)(\bdeg(rees?)?[ _]?|[°º] ?)[CK]\b": "K",
@@ -143,6 +145,12 @@ def millimetres(amount: str, description: str) -> float | None:
     return _factor(amount, "mm") if water else None
 
 
+def makes_water_of(description: str, source: str, target: str) -> bool:
+    """Whether a conversion would turn the mass of something else into a depth."""
+    to_depth = _plain(source).startswith("kg") and re.match(r"(mm|cm|m|in)\b", _plain(target))
+    return bool(to_depth and _NOT_WATER.search(description.lower()))
+
+
 def conversion(source: str, target: str, anomaly: bool = False) -> tuple[float, float]:
     """The scale and offset that turn values in one unit into another."""
     if standard_spelling(source) == standard_spelling(target):
@@ -190,6 +198,8 @@ def contradiction(units: str, lowest: float, highest: float, anomaly: bool) -> s
     seen = f"the units say {units}, but values run from {lowest:.4g} to {highest:.4g}"
     if units == "K" and not anomaly and highest < 100:
         return f"{seen}; set `units: degC`, or `anomaly: true` if they are departures"
+    if units == "K" and not anomaly and lowest <= 0:
+        return f"{seen}; set `missing: [{lowest:g}]` if that is a code"
     if units in ("degC", "degF") and lowest > 150:
         return f"{seen}; set `units: K` if they are in kelvin"
     if units == "degC" and highest > 150:
@@ -204,7 +214,7 @@ def _cannot_convert(source: str, target: str) -> str:
     if _factor(_amount_of(source), _amount_of(target)):
         remedy = (
             "sum a rate with `time: {statistic: sum}`, or state over what time an amount fell, as "
-            "in `units: mm/month`"
+            "in `units: mm/month`, or `m/day` for ECMWF's monthly means"
         )
     return f"cannot convert '{source}' to '{target}'; {remedy}"
 

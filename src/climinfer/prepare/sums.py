@@ -40,4 +40,9 @@ def summation(run: Run) -> Summation:
             f"values in '{run.units}' are neither a rate nor an amount, so they have no sum; take "
             "their mean, or state `units` such as `mm`, `mm/day`, `K day` for degree days or `1`"
         )
+    if "time: mean" in run.description and run.time.unit != "day":
+        run = run.warning(
+            f"its values in {run.units} are said to be means, and are added as they are; if they "
+            f"are those of a day, state `units: {run.units}/day`"
+        )
     return Summation(run, ones, run.units)

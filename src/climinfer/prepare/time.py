@@ -151,7 +151,11 @@ def _blocks(time: TimeAxis, size: int, first_month: int | None) -> _Intervals:
 
 def _calendar(time: TimeAxis, over: str) -> _Intervals:
     finest = {"day": 1, "month": 11}.get(over, 31)
-    seasonal = time.unit == "month" and time.stride > 1 and over not in ("day", "month")
+    count = int(time.stride) if time.unit == "month" else round(time.lengths[0] / 30.4)
+    in_months = time.unit == "month" or (
+        time.frequency == "yearly" and count < 12 and over != "year"
+    )
+    seasonal = in_months and count > 1 and over not in ("day", "month")
     step_days = {"row": np.inf, "day": 1, "month": 31, "year": 366}[time.unit] * time.stride
     if step_days > finest and not seasonal and (time.unit, time.stride) != (over, 1):
         raise InputError(f"{time.frequency} data cannot be aggregated over '{over}'")
@@ -166,9 +170,9 @@ def _calendar(time: TimeAxis, over: str) -> _Intervals:
         len(over),
     )
     every = 1 if over == "month" else 12
-    first_months = _first_months(time) if seasonal else time.months
-    if seasonal and (span % time.stride or np.any((first_months - first) % time.stride)):
-        held = (MONTH_INITIALS * 2)[first_months[0] % 12 :][: int(time.stride)]
+    first_months = _first_months(time, count) if seasonal else time.months
+    if seasonal and (span % count or np.any((first_months - first) % count)):
+        held = (MONTH_INITIALS * 2)[first_months[0] % 12 :][:count]
         raise InputError(f"steps of {held} and the like cannot be aggregated over '{over}'")
     number, place = np.divmod(first_months - first, every)
     if not (place < span).any():
@@ -190,17 +194,16 @@ def _calendar(time: TimeAxis, over: str) -> _Intervals:
     elif time.unit == "day":
         expected = np.floor((end - begin) / time.stride + 1e-6)
     else:
-        expected = np.full(len(numbers), 1 if time.unit == "year" else span / time.stride)
+        expected = np.full(len(numbers), span / count if in_months else 1)
     lacks_month = (months_present < span) & (time.unit != "year" and not seasonal)
     return _Intervals(axis, of_step, expected.ravel().astype(float), lacks_month)
 
 
-def _first_months(time: TimeAxis) -> Ints:
+def _first_months(time: TimeAxis, count: int) -> Ints:
     """Of steps of several months, which are stamped on their first day, their last, or between."""
-    count = int(time.stride)
-    if starts_month(time.calendar, time.days).all():
+    if time.unit == "month" and starts_month(time.calendar, time.days).all():
         return time.months
-    if starts_month(time.calendar, np.floor(time.days) + 1).all():
+    if time.unit == "month" and starts_month(time.calendar, np.floor(time.days) + 1).all():
         return time.months - count + 1
     return month_of(time.calendar, time.days - time.lengths / 2 + 15)
 

@@ -21,7 +21,7 @@ QUICK = {"order": 1, "harmonics": 1, "scan": False, "monte_carlo": 400}
 
 
 def monthly(values, **coords):
-    time = pd.date_range("1960", periods=len(values), freq="MS")
+    time = pd.date_range("1960", periods=len(values), freq="MS", unit="s")
     names = list("abcdef"[: values.shape[1]])
     return xr.DataArray(values, {"time": time, "site": names} | coords, attrs={"units": "K"})
 

@@ -67,7 +67,7 @@ def test_too_few_models_are_refused():
 
 
 def own_slopes(data):
-    return stats.linregress(data.year, data.mean("member").T, axis=1).slope
+    return np.polyfit(data.year, data.mean("member"), 1)[0]
 
 
 def test_the_trends_interval_is_students_on_own_slopes_whatever_the_centring():

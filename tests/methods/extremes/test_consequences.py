@@ -95,15 +95,19 @@ def test_a_scale_fit_refuses_values_at_or_below_zero():
 
 
 def test_a_slow_mode_of_all_sites_is_in_the_interval():
-    """The factor's standard deviation is known from the mode's covariance alone."""
+    """The factor's standard deviation is known from the covariance of the sites' mean, in which the
+    weather hides the mode from a lag-1 autocorrelation."""
     random = np.random.default_rng(0)
-    runs = 4 * RAMP[..., None] + random.normal(size=(60, 80, 31))
-    runs += 0.3 * red(random.normal(size=(60, 1, 31)), 0.9)
-    members = {"ensemble": yearly(runs[..., 1:], dims=("site", "member"))}
-    row = attributed(runs[..., 0], signal=members).summary.loc["G", "scaling_corrected"]
+    runs = 4 * RAMP[..., None] + random.normal(size=(60, 12, 46))
+    runs += 0.3 * red(random.normal(size=(60, 1, 46)), 0.9)
+    members = {"ensemble": yearly(runs[..., 6:], dims=("site", "member"))}
+    rows = (
+        attributed(runs[..., k], signal=members).summary.loc["G", "scaling_corrected"]
+        for k in range(6)
+    )
     x, lags = 4 * (RAMP[:, 0] - 0.5), np.abs(np.subtract.outer(range(60), range(60)))
-    expected = 0.3 * np.sqrt(x @ 0.9**lags @ x) / (x @ x)
-    assert (row.upper - row.lower) / 4 == pytest.approx(expected, rel=0.35)
+    expected = np.sqrt(x @ (0.3**2 * 0.9**lags + np.eye(60) / 12) @ x) / (x @ x)
+    assert np.mean([row.upper - row.lower for row in rows]) / 4 == pytest.approx(expected, rel=0.2)
 
 
 def test_sites_of_opposite_sign_keep_their_own_change_and_are_in_the_finding():

@@ -51,11 +51,11 @@ class Packing:
         default = whole and variable.dtype.itemsize > 1 and not unsigned
         if default and "_FillValue" not in variable.attrs:
             fills.append(float(netCDF4.default_fillvals[variable.dtype.str[1:]]))
-        if packed:
-            # A packed quantity has no classes, so its flags are codes, as for land in sea ice.
-            fills += variable.numbers("flag_values")
-            if _has_floats(variable, "missing_value"):
-                fills += [np.round((x - offset) / scale) for x in variable.numbers("missing_value")]
+        flags = variable.numbers("flag_values")
+        if packed or (not whole and min(flags, default=0) > 100):
+            fills += flags  # These are no classes but codes, as for land among sea ice.
+        if packed and _has_floats(variable, "missing_value"):
+            fills += [np.round((x - offset) / scale) for x in variable.numbers("missing_value")]
         low, high = _declared_range(variable)
         if packed and _range_is_unpacked(variable, scale, offset, unsigned):
             low, high = sorted(((low - offset) / scale, (high - offset) / scale))
@@ -95,8 +95,9 @@ class Packing:
             if lowest - slack <= fill <= highest + slack:
                 np.putmask(values, (values >= fill - slack) & (values <= fill + slack), np.nan)
                 lowest, highest = _extremes(values)
-        if lowest < self.low or highest > self.high or math.isinf(lowest) or math.isinf(highest):
-            invalid = (values < self.low) | (values > self.high) | np.isinf(values)
+        low, high = (self.low, self.high) if codes.valid_range else (-math.inf, math.inf)
+        if lowest < low or highest > high or math.isinf(lowest) or math.isinf(highest):
+            invalid = (values < low) | (values > high) | np.isinf(values)
             np.putmask(values, invalid, np.nan)
             lowest, highest = _extremes(values)
         if (self.scale, self.offset) != (1, 0):

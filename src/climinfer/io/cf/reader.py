@@ -100,7 +100,7 @@ class _Layout:
                 raise InputError(f"the times '{self.time.name}' vary along '{extra[0]}' too")
             time = self.time.at(fixed) if self.time.ndim > 1 else self.time
             stamps, positions = read_stamps(self.view, time, self.settings, self.remarks)
-        monthly = bool(stamps and stamps.frequency() == ("month", 1))
+        frequency = stamps.frequency() if stamps else None
         described = variables.description(self.variable)
         return Piece(
             file_label(source.path, source.entry),
@@ -109,13 +109,15 @@ class _Layout:
             source,
             positions,
             self.variable.name,
-            self.settings.units or variables.true_units(self.variable, monthly, self.remarks),
+            self.settings.units or variables.true_units(self.variable, frequency, self.remarks),
             units.is_difference(described),
             self.remarks,
             synthetic=self.view.text("synthetic").lower() == "true",
             attributes=self._attributes(),
             description=described,
-            identity={"variable": self.variable.name}
+            identity={
+                "variable": self.variable.name + " as anomalies" * ("anom" in described.lower())
+            }
             | variables.identity(self.view, self.variable, fixed),
         )
 
@@ -238,8 +240,13 @@ class _Layout:
         )
 
     def _check_valid_range(self, fixed: dict[str, int]) -> None:
-        packing = Packing.of(self.variable)
-        if math.isinf(packing.low) and math.isinf(packing.high):
+        packing, flags = Packing.of(self.variable), self.variable.numbers("flag_values")
+        if not packing.whole and set(flags) & set(packing.fills) and self.settings.missing is None:
+            self.remarks.warnings.append(
+                f"the flags {listing(f'{flag:g}' for flag in flags)} are read as missing; if a "
+                "tool has scaled them along with the values, give the scaled ones under `missing`"
+            )
+        if not self.settings.valid_range or (math.isinf(packing.low) and math.isinf(packing.high)):
             return
         first = {self.source.time_dim: 0} if self.source.time_dim else {}
         stored = packing.stored(self.variable.at(fixed | first).whole()).astype(float)
@@ -251,7 +258,7 @@ class _Layout:
             )
             self.remarks.warnings.append(
                 f"values outside the declared valid range, {low:.4g} to {high:.4g}, are read as "
-                f"missing ({len(outside):,} in the first step)"
+                f"missing ({len(outside):,} in the first step); `valid_range: false` keeps them"
             )
 
 

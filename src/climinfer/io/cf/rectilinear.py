@@ -70,7 +70,7 @@ def _lat_edges(lat: Floats, lone_width: float) -> Floats:
         nodes, weights = np.polynomial.legendre.leggauss(len(lat))
         if np.allclose(np.degrees(np.arcsin(nodes)), lat, rtol=0, atol=0.01):
             edges = np.degrees(np.arcsin((np.r_[0, np.cumsum(weights)] - 1).clip(-1, 1)))
-    return np.c_[edges[:-1], edges[1:]]
+    return _bounds_between(edges, lat)
 
 
 def _lon_edges(eastwards: Floats, lone_width: float) -> Floats:
@@ -79,7 +79,16 @@ def _lon_edges(eastwards: Floats, lone_width: float) -> Floats:
     if edges[-1] - edges[0] > 360 - 0.1 * (edges[1] - edges[0]):
         edges[-1] = (eastwards[order[-1]] + eastwards[order[0]] + 360) / 2
         edges[0] = edges[-1] - 360
-    return np.c_[edges[:-1], edges[1:]][np.argsort(order)]
+    return _bounds_between(edges, eastwards[order])[np.argsort(order)]
+
+
+def _bounds_between(edges: Floats, centres: Floats) -> Floats:
+    """Where rows or columns have been cut out, those beside the gap keep their width."""
+    bounds, steps = np.c_[edges[:-1], edges[1:]], np.diff(centres)
+    for k in 1 + np.flatnonzero(steps[1:-1] > 2.5 * np.maximum(steps[:-2], steps[2:])):
+        bounds[k, 1] = centres[k] + steps[k - 1] / 2
+        bounds[k + 1, 0] = centres[k + 1] - steps[k + 1] / 2
+    return bounds
 
 
 def _trusted(stated: Floats, derived: Floats, name: str, remarks: Remarks) -> Floats:

@@ -7,6 +7,7 @@ from climinfer.io import units
 from climinfer.io.cf.container import LINKS, Container, Variable
 from climinfer.io.cf.packing import unpacked
 from climinfer.io.run import Remarks
+from climinfer.io.timeaxis import Frequency
 
 _HELPER = re.compile(
     r"bnds|bounds|vertices|^(time|date)(_|sec$|$)|^(year|month|day|hour|minute)$"
@@ -71,13 +72,18 @@ def description(variable: Variable) -> str:
     return "; ".join(filter(None, words))
 
 
-def true_units(variable: Variable, monthly: bool, remarks: Remarks) -> str:
+def true_units(variable: Variable, frequency: Frequency | None, remarks: Remarks) -> str:
     """ECMWF's monthly means of totals are those of a day, and their units do not say so."""
     stated, kind = variable.text("units"), variable.text("GRIB_stepType")
     if kind == "avgad" and stated and not units.as_rate(stated):
         remarks.notes.append(f"ECMWF's monthly means are per day, so {stated} is {stated}/day")
         return f"{stated}/day"
-    if monthly and _is_ecmwf_total(variable):
+    if kind == "accum" and frequency and frequency[0] == "day" and 1.5 / 24 < frequency[1] < 1:
+        remarks.warnings.append(
+            "ERA5's totals are those of one hour, however far apart they are; if these are such, "
+            f"state `units: {stated}/hr`, and otherwise `units: {stated}`"
+        )
+    if frequency == ("month", 1) and _is_ecmwf_total(variable):
         remarks.warnings.append(
             f"ECMWF's monthly means of {variable.name} say {stated} but are per day; if these are "
             f"such, state `units: {stated}/day`, and otherwise `units: {stated}/month`"
@@ -98,7 +104,7 @@ def identity(view: Container, variable: Variable, fixed: dict[str, int]) -> dict
     ripf = [view.text(key) for key in ("realization", "initialization_method", "physics_version")]
     if all(ripf) and not found["member"]:
         found["member"] = "r{}i{}p{}".format(*ripf)
-    for name in (*fixed, *variable.linked("coordinates")):
+    for name in (*fixed, *variable.linked("coordinates"), "height", "depth", "plev", "level"):
         level = view.variables.get(name)
         vertical = level and re.fullmatch(r"h?pa|mb(ar)?|millibars?|m", level.text("units").lower())
         if level and vertical and level.is_numeric and set(level.dims) <= set(fixed):

@@ -22,10 +22,10 @@ _DATE = re.compile(
     rf"|(\d+[-/. ]+)?({_MONTH})[-/. ]+\d+([-/., ]+\d+)?( .*)?|\d{{4}}[- ]({_MONTH})",
     re.I,
 )
-_YEAR_NAME = re.compile(r"(years?|yrs?)(ce|ad)?|yyyy|jahr|annee|ann?o")
+_YEAR_NAME = re.compile(r"(years?|yrs?)(ce|ad)?|yy(yy)?|jahr|annee|ann?o")
 _TIME_NAME = re.compile(
     r"(valid|dec(imal)?|frac(tional)?|local|obs)?(time|date|datetime|timestamp|years?|yr)(ce|ad|utc)?"
-    r"|yyyy(mm(dd(hh(mm)?)?)?)?|yearmonth|agead|agece|(mess)?datum|fecha|jahr|annee|ann?o"
+    r"|yy|yyyy(mm(dd(hh(mm)?)?)?)?|yearmonth|agead|agece|(mess)?datum|fecha|jahr|annee|ann?o"
 )
 
 

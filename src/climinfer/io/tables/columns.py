@@ -16,9 +16,12 @@ from climinfer.io.tables.numbers import is_numeric
 from climinfer.io.tables.table import Table
 
 _COORDINATE = re.compile(
-    r"lat(itude)?|lon(g|gitude)?|lng|elev(ation)?|alt(itude)?|easting|northing|age|expver"
-    r"|(stations?|stn|site|wmo)?(id|no|nr|code)|stn|wmo|unnamed0|.*flag|qc|quality|qn\d?"
+    r"lat(itude)?|lon(g|gitude)?|lng|elev(ation)?|alt(itude)?|easting|northing|age|expver|lev|crs"
+    r"|(stations?|stn|sta|sou|site|wmo|object|f)?(id|no|nr|code)|stn|wmo|unnamed0|spatialref"
+    r"|.*flags?|.*station(id|number)|qc|quality|qn\d?"
 )
+_MARKED = re.compile(r"(?i)^(q|qc|qn|flag)_|[_ .](id|qc|attributes|quality)$")
+"""Such a word at either end marks an identifier, or a flag of the column that it is named for."""
 _FIXED = re.compile(r"level|height|depth|plev|pressurelevel|number|step|x|y|z")
 """These are coordinates if they are constant."""
 _COUNTER = re.compile(r"index|idx|n|row|t|step|segment|run")
@@ -111,6 +114,8 @@ def _without_coordinates(
     table: Table, columns: list[int], time: int | None, remarks: Remarks
 ) -> list[int]:
     left_out = [i for i in columns if _is_coordinate(table, i, time)]
+    doubtful = [i for i in columns if i not in left_out and _is_index(table, i)]
+    left_out += doubtful if len(left_out) + len(doubtful) < len(columns) else []
     names = listing(table.names[i] for i in left_out)
     if len(left_out) == len(columns):
         raise InputError(
@@ -121,23 +126,39 @@ def _without_coordinates(
         )
     if left_out:
         remarks.notes.append(f"columns that look like time or coordinates are left out: {names}")
-    return [i for i in columns if i not in left_out]
+    kept = [i for i in columns if i not in left_out]
+    fixed = [i for i in kept if _is_constant(table.columns[i]) and table.columns[i][0].strip("0.")]
+    if 0 < len(fixed) < len(kept):
+        remarks.warnings.append(
+            f"{listing(table.names[i] for i in fixed)} never changes, yet is read as values; if it "
+            "is a label, name the values with `variable` or `columns`"
+        )
+    return kept
+
+
+def _is_constant(cells: list[str]) -> bool:
+    return len(cells) > 2 and len(set(cells)) == 1
 
 
 def _is_coordinate(table: Table, column: int, time: int | None) -> bool:
     name, cells = table.names[column], table.columns[column]
     if is_time_name(name) or (names_a_part(name) and bare(name) != "mm"):
         return True
-    if _COORDINATE.fullmatch(bare(name)):
+    if _COORDINATE.fullmatch(bare(name)) or _MARKED.search(name):
         return True
-    if _FIXED.fullmatch(bare(name)) and len(cells) > 2 and len(set(cells)) == 1:
-        return True
-    if _COUNTER.fullmatch(bare(name)) and len(table.names) > 2:
-        numbers, counts = np.unique(plain_numbers(cells), return_counts=True)
-        consecutive = numbers[0] in (0, 1) and np.all(np.diff(numbers) == 1)
-        if consecutive and len(numbers) > 2 and not np.ptp(counts):
-            return True
     return time is not None and _repeats_years(cells, table.columns[time])
+
+
+def _is_index(table: Table, column: int) -> bool:
+    """Such names may also be those of values, so the cells must bear them out."""
+    name, cells = table.names[column], table.columns[column]
+    if _FIXED.fullmatch(bare(name)) and _is_constant(cells):
+        return True
+    if not _COUNTER.fullmatch(bare(name)) and name != "X":  # R's name for the numbers of rows.
+        return False
+    numbers, counts = np.unique(plain_numbers(cells), return_counts=True)
+    consecutive = numbers[0] in (0, 1) and np.all(np.diff(numbers) == 1)
+    return bool(consecutive and len(numbers) > 2 and not np.ptp(counts))
 
 
 def _repeats_years(cells: list[str], dates: list[str]) -> bool:

@@ -47,6 +47,12 @@ def read_dates(
     table: Table, columns: dict[str, int], unfolded: bool, settings: Dataset, remarks: Remarks
 ) -> Stamps:
     parts = {part: _part(table, part, i) for part, i in columns.items() if part != "date"}
+    hours = parts.get("hour", np.zeros(1))
+    if hours.min() > 0 and hours.max() == 24 and not settings.time_stamp:
+        remarks.warnings.append(
+            "the hours run to 24, so the steps are probably stamped at their ends; say "
+            "`time_stamp: end` if so, or else `time_stamp: within`"
+        )
     if "date" in columns:
         stamps = _whole_dates(table, columns["date"], settings, remarks)
         if parts and stamps.unit:

@@ -37,12 +37,14 @@ def names_a_part(name: str) -> bool:
     )
 
 
+def middle_of_season(initials: str) -> int | None:
+    """The month that a running season such as DJF stands for."""
+    first = (MONTH_INITIALS * 2).find(initials) if len(initials) == 3 else -1
+    return (first + 1) % 12 + 1 if first >= 0 else None
+
+
 def month_number(cell: str) -> str:
-    """Of a month's name, or of the middle of three months' initials."""
-    if month := month_of_name(cell):
-        return str(month)
-    season = (MONTH_INITIALS * 2).find(cell) if len(cell) == 3 else -1
-    return str((season + 1) % 12 + 1) if season >= 0 else cell
+    return str(month_of_name(cell) or middle_of_season(cell) or cell)
 
 
 def proposed_dates(table: Table, settings: Dataset, remarks: Remarks) -> Dates | None:

@@ -29,7 +29,7 @@ def proposed_header(
     above: the lines with content before `start`, the first row. rows: some that are complete.
     """
     width, nearest = len(rows[0]) if rows else 1, above[::-1][:_HEADER_LINES]
-    if header := _header(lines, nearest, width, layout):
+    if header := _header(lines, above, width, layout):
         line, names = header
         if line != above[0]:
             remarks.notes.append("text above the header is skipped")
@@ -43,8 +43,8 @@ def proposed_header(
     comments = [line.strip().lstrip("#% ") for line in lines[:start] if COMMENT.match(line)]
     comments = [line for line in comments if line.strip("#%-= ")]
     options = filter(None, (_fitting(text, width, layout) for text in comments[::-1]))
-    timed = next((names for names in options if any(map(is_time_name, names))), None)
-    found = timed or _evident_names(rows, remarks)
+    timed = [names for names in options if any(map(is_time_name, names))]
+    found = min(timed, key=_count_of_units, default=None) or _evident_names(rows, remarks)
     if not found and comments and not re.search(r"[\[(:=]", comments[-1]):
         found = _fitting(comments[-1], width, layout)
     if not found:
@@ -56,24 +56,26 @@ def proposed_header(
 
 
 def _header(
-    lines: list[str], nearest: list[int], width: int, layout: Layout
+    lines: list[str], above: list[int], width: int, layout: Layout
 ) -> tuple[int, list[str]] | None:
     """The line above the rows, or one higher up if only units and the like stand between."""
-    if not nearest:
+    nearest = above[:1] if layout.skip is not None else above[::-1][:_HEADER_LINES]
+    fitting = [(line, names) for line in nearest if (names := _fitting(lines[line], width, layout))]
+    if not fitting:
         return None
     below = split(lines[nearest[0]], layout)
-    evident = all(units.is_usual(cell.strip("()[]")) for cell in below if cell)
-    for line in nearest:
-        names = _fitting(lines[line], width, layout) or []
-        timed = len(names) == width and any(map(is_time_name, names))
-        if line == nearest[0] and timed:
-            break
-        if line != nearest[0] and names and (timed or evident):
-            if all(not is_value(cell) or cell == "1" for cell in below):
-                return line, names
-            break
-    names = _fitting(lines[nearest[0]], width, layout) or []
-    return (nearest[0], names) if names else None
+    if all(not is_value(cell) or cell == "1" for cell in below):
+        timed = [h for h in fitting if len(h[1]) == width and any(map(is_time_name, h[1]))]
+        if timed:
+            return min(timed, key=lambda header: _count_of_units(header[1]))
+        if _count_of_units(below) == sum(map(bool, below)):
+            return next((header for header in fitting if header[0] != nearest[0]), fitting[0])
+    return fitting[0] if fitting[0][0] == nearest[0] else None
+
+
+def _count_of_units(cells: list[str]) -> int:
+    """A row of units may call its columns of time YYYY or yr, like a header."""
+    return sum(units.is_usual(cell.strip("()[]")) or "^" in cell for cell in cells)
 
 
 def _fitting(line: str, width: int, layout: Layout) -> list[str] | None:

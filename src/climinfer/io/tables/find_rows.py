@@ -138,8 +138,9 @@ def _tell_of_footer(lines: list[str], below: list[int], remarks: Remarks) -> Non
 
 
 def _aligned_widths(rows: list[str], width: int) -> list[int] | None:
-    """If rows other than the last lack cells, and all cells end at the same places."""
-    if all(len(row.split()) >= width for row in rows[:-1]):
+    """If rows lack cells, and all cells end at the same places. A short last row is taken for a cut
+    one, unless the table is wide enough for a year of months."""
+    if all(len(row.split()) >= width for row in (rows if width > 12 else rows[:-1])):
         return None
     ends = sorted({cell.end() for row in rows for cell in re.finditer(r"\S+", row)})
     return [b - a for a, b in pairwise([0, *ends])] if len(ends) == width else None

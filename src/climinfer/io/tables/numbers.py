@@ -8,7 +8,6 @@ import numpy as np
 
 from climinfer.core.arrays import Floats
 from climinfer.core.errors import InputError, concerning, counted
-from climinfer.io.codes import is_customary
 from climinfer.io.run import Remarks
 from climinfer.io.settings import Dataset
 from climinfer.io.tables.cells import is_missing, is_number
@@ -20,7 +19,7 @@ _GROUPED = {
 }
 _PLAIN = str.maketrans({"\u2212": "-", "d": "e", "D": "e"} | dict.fromkeys("' \u00a0\u202f", ""))
 _STATED = re.compile(
-    r"(?:missing|lack of data|no ?data|fill ?_?value)[^\d\n]{0,40}?"
+    r"(?:missing|lack of data|no ?data|fill ?_?value)[^\d\n]{0,100}?"
     r"(-9[9.]*9(?:\.0+)?|9[9.]+9)(?![\d])",
     re.I,
 )
@@ -100,4 +99,4 @@ def read_values(table: Table, columns: list[int], settings: Dataset, remarks: Re
 
 def is_lone_code(line: str) -> bool:
     """NOAA's indices state their code for missing values on a line below the table."""
-    return bool(re.fullmatch(r"\s*-\d+(\.\d*)?\s*", line)) and is_customary(float(line))
+    return bool(re.fullmatch(r"\s*-9+(\.9*0*)?\s*", line))

@@ -22,7 +22,7 @@ from climinfer.io.tables.dates import date_columns, days_that_exist, read_dates
 from climinfer.io.tables.find_dates import proposed_dates
 from climinfer.io.tables.find_rows import proposed_lines
 from climinfer.io.tables.rows import Rows
-from climinfer.io.tables.settings import Layout
+from climinfer.io.tables.settings import Dates, Layout
 from climinfer.io.tables.table import Table, cut_table
 from climinfer.io.tables.text import read_lines
 from climinfer.io.tables.wide import proposed_across, unfolded
@@ -41,7 +41,7 @@ def read_table(path: str, settings: Dataset) -> list[Piece]:
             table, settings, used, times.get("date", times.get("year")), remarks
         )
     values = numbers.read_values(table, columns, settings, remarks)
-    if layout.across and layout.across.part == "day":
+    if layout.across and "day" in times:
         kept = np.flatnonzero(days_that_exist(table, times, settings) | ~np.isnan(values[:, 0]))
         table, values = table.take(kept), values[kept]
     stamps = read_dates(table, times, bool(layout.across), settings, remarks) if times else None
@@ -115,7 +115,10 @@ def _long_table(path: str, settings: Dataset, remarks: Remarks) -> tuple[Table, 
         # The column of steps that unfolding has made is not the file's, and needs no stating.
         written = len(table.names) - 2 * bool(layout.across)
         own = replace(table, names=table.names[:written], columns=table.columns[:written])
-        layout = layout.proposing(dates=proposed_dates(own, settings, remarks))
+        dates = proposed_dates(own, settings, remarks)
+        if dates and dates.day_of_year and layout.across:  # The rows are days, the columns months.
+            dates = Dates(year=dates.year, day=dates.day_of_year)
+        layout = layout.proposing(dates=dates)
     return table, layout
 
 

@@ -11,7 +11,7 @@ from climinfer.io.matching import USUAL_LABELS, folded
 from climinfer.io.run import Remarks
 from climinfer.io.settings import Dataset
 from climinfer.io.tables.cells import bare, is_number, is_time_name, is_value
-from climinfer.io.tables.find_dates import names_a_part, unnamed_time
+from climinfer.io.tables.find_dates import middle_of_season, names_a_part, unnamed_time
 from climinfer.io.tables.numbers import is_numeric
 from climinfer.io.tables.settings import Across
 from climinfer.io.tables.table import Table
@@ -49,9 +49,10 @@ def proposed_across(table: Table, settings: Dataset, remarks: Remarks) -> Across
 
 def _months(table: Table) -> tuple[list[int], int | None] | None:
     """Twelve columns, with the month of the first if their names are not English."""
-    english = [i for i, name in enumerate(table.names) if month_of_name(name)]
-    if len({month_of_name(table.names[i]) for i in english}) == len(english) == 12:
-        return english, None
+    for month_of in (month_of_name, middle_of_season):
+        english = [i for i, name in enumerate(table.names) if month_of(name)]
+        if len({month_of(table.names[i]) for i in english}) == len(english) == 12:
+            return english, None
     starts, cycle = [bare(name)[:3] for name in table.names], [m[:3] for m in MONTH_NAMES] * 2
     usable = [
         not (is_time_name(n) or not n) and is_numeric(c)
@@ -122,7 +123,8 @@ def unfolded(table: Table, across: Across, settings: Dataset, remarks: Remarks) 
         lines=np.tile(table.lines, len(steps)),
         units={len(names) + 1: table.units[first]} if first in table.units else {},
     )
-    if table.cut_short and across.part == "month" and last == len(names) - 1:
+    unfinished = table.separator == "space" and not table.columns[last][-1] and not table.cut_short
+    if across.part == "month" and (unfinished or (table.cut_short and last == len(names) - 1)):
         remarks.notes.append(f"the year on line {table.lines[-1]} is not complete")
         kept = [
             bool(cell) or line < table.lines[-1]
@@ -145,7 +147,8 @@ def _steps(table: Table, span: list[int], across: Across) -> dict[int, str]:
         if not days:
             raise InputError(f"`across` takes {len(span)} columns for the days of a month")
         return {i: str(day) for day, i in enumerate(days, 1)}
-    months = {i: month for i in span if (month := month_of_name(table.names[i]))}
+    named = {i: month_of_name(table.names[i]) or middle_of_season(table.names[i]) for i in span}
+    months = {i: month for i, month in named.items() if month}
     if across.first_month or len(months) < min(len(span), 12):
         months = {i: ((across.first_month or 1) + k - 1) % 12 + 1 for k, i in enumerate(span)}
     if len(months) > 12 or not months:
