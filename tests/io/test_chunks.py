@@ -72,3 +72,10 @@ def test_a_damaged_chunk_is_refused(tmp_path, answers):
         file["v"].id.write_direct_chunk((1, 0, 0, 0), bytes(packed))
     with pytest.raises(InputError, match=r"a\.nc: the file is damaged"):
         read_one(tmp_path / "a.nc", select={"depth": 10}).load()
+
+
+def test_a_variable_that_was_never_written_has_no_values(tmp_path, answers):
+    compressed(tmp_path / "a.nc", steps=0)
+    with pytest.raises(InputError, match="has no values"):
+        read_one(tmp_path / "a.nc", select={"depth": 10})
+    assert answers and not any(answers)

@@ -34,7 +34,8 @@ class Chunks:
             try:
                 skipped_filters, packed = self._id.read_direct_chunk(corner)
                 content = np.frombuffer(self._inflate(packed, count * width), np.uint8)
-            except (*self._faults, OSError, ValueError):
+            # h5py asks for a random amount of memory if the variable was never written.
+            except (*self._faults, OSError, ValueError, MemoryError, OverflowError):
                 return None
             if skipped_filters or len(content) != count * width:
                 return None
@@ -66,8 +67,6 @@ def open_chunks(variable: Any, along: str, hdf5: Callable[[], Any]) -> Chunks | 
     cache = file.id.get_mdc_config()
     cache.set_initial_size, cache.initial_size, cache.min_size, cache.max_size = 1, *[2**17] * 3
     file.id.set_mdc_config(cache)
-    if dataset.id.get_space_status() == h5py.h5d.SPACE_STATUS_NOT_ALLOCATED:
-        return None  # h5py gives a random size for the chunks of a variable that was never written.
     settings = dataset.id.get_create_plist()
     filters = [settings.get_filter(i)[0] for i in range(settings.get_nfilters())]
     known = ([h5py.h5z.FILTER_DEFLATE], [h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_DEFLATE])
