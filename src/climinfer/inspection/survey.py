@@ -19,6 +19,7 @@ from climinfer.inspection.pattern import (
 )
 from climinfer.io.dataset import open_dataset
 from climinfer.io.discovery import latest_versions
+from climinfer.io.matching import is_future_scenario
 from climinfer.io.patterns import find_files, natural_order
 from climinfer.io.run import Run
 from climinfer.io.settings import Dataset
@@ -71,9 +72,7 @@ def _of_one_kind(experiments: dict[str, list[Survey]]) -> list[Survey]:
     spliced = {
         name: survey
         for name, group in experiments.items()
-        if past
-        and re.match(r"(?i)ssp|rcp", name)
-        and (survey := _spliced(experiments[past], group))
+        if past and is_future_scenario(name) and (survey := _spliced(experiments[past], group))
     }
     alone = [
         g

@@ -28,6 +28,10 @@ def folded(name: str) -> str:
     return " ".join(name.casefold().split())
 
 
+def is_future_scenario(name: str) -> bool:
+    return bool(re.match(r"(?i)ssp|rcp", name))
+
+
 def selected(
     name: str,
     present: Sequence[str],

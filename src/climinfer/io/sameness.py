@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from climinfer.core.errors import InputError, listing
+from climinfer.io.matching import is_future_scenario
 from climinfer.io.piece import Piece
 from climinfer.io.run import Remarks
 
@@ -37,7 +38,7 @@ def check_one_run(pieces: list[Piece], remarks: Remarks) -> None:
             )
         remarks.warnings.append(f"{fault}; they are joined, since they are named alike")
     scenarios = dict.fromkeys(piece.attributes.get("scenario", "") for piece in pieces)
-    futures = [name for name in scenarios if re.match(r"(?i)ssp|rcp", name)]
+    futures = [name for name in scenarios if is_future_scenario(name)]
     if len(futures) > 1:
         remarks.warnings.append(f"files of {listing(futures)} are joined; narrow `files` to one")
 

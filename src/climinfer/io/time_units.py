@@ -22,6 +22,7 @@ _PER_DAY = {
     "weeks?": 1 / 7,
 }
 _SINCE = re.compile(r"(?P<unit>\w+)\s+(?:since|after|from)\s+(?P<origin>.+)")
+_PACKED_DAYS = re.compile(r"day as %Y%m%d(\.%f)?")
 _CLOCK = (
     r"(?:[t\s_,-]+(?P<hour>\d\d?)(?::?(?P<minute>\d\d?))?(?::?(?P<second>\d[\d.]*))?)?"
     r"\s*(?:z|utc|gmt)?\s*(?:(?P<sign>[-+]|(?<=\s))(?P<zone>\d\d?):?(?P<zone_minute>\d\d)?)?"
@@ -45,7 +46,7 @@ _BEFORE = re.compile(
 
 
 def counts_from_origin(units: str) -> bool:
-    return bool(_SINCE.fullmatch(units.lower()) or re.fullmatch(r"day as %Y%m%d(\.%f)?", units))
+    return bool(_SINCE.fullmatch(units.lower()) or _PACKED_DAYS.fullmatch(units))
 
 
 def has_an_origin(units: str) -> bool:
@@ -73,7 +74,7 @@ def per_day(units: str) -> float | None:
 
 
 def day_numbers(numbers: Floats, units: str, calendar: str, remarks: Remarks) -> Floats:
-    if re.fullmatch(r"day as %Y%m%d(\.%f)?", units):
+    if _PACKED_DAYS.fullmatch(units):
         return stamps_from_packed_dates(numbers, calendar).days
     match = _SINCE.fullmatch(units.lower())
     if not match or not (parts := _origin(match["origin"])):

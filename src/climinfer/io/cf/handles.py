@@ -4,11 +4,11 @@ import shutil
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import lru_cache
-from pathlib import Path
 from tempfile import NamedTemporaryFile, gettempdir
 from typing import IO
 
 from climinfer.core.errors import InputError
+from climinfer.core.files import size_and_date
 from climinfer.io import formats
 from climinfer.io.cf.container import Container
 from climinfer.io.cf.netcdf import open_netcdf
@@ -43,8 +43,7 @@ class Handle(ExitStack):
         if kind == "zarr":
             return open_zarr(path, entry, self)
         if formats.is_packed(path):
-            status = Path(path).stat()
-            self._copy = _plain_copy(path, entry, status.st_size, status.st_mtime_ns)
+            self._copy = _plain_copy(path, entry, *size_and_date(path))
             path = self._copy.name
         return open_grib(path) if kind == "grib" else open_netcdf(path, self)
 

@@ -4,13 +4,13 @@ import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from functools import lru_cache, partial
-from pathlib import Path
 from posixpath import dirname, join
 from typing import Any
 
 import numpy as np
 
 from climinfer.core.errors import InputError
+from climinfer.core.files import size_and_date
 from climinfer.io.cf.container import Box, Container, Variable
 
 _AS_STORED: dict[str, Any] = dict.fromkeys(
@@ -38,8 +38,7 @@ def open_zarr(path: str, entry: str, stack: ExitStack) -> Container:
 
 
 def open_grib(path: str) -> Container:
-    status = Path(path).stat()
-    return _indexed_grib(path, status.st_size, status.st_mtime_ns)
+    return _indexed_grib(path, *size_and_date(path))
 
 
 @lru_cache(maxsize=4)

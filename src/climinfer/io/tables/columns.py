@@ -167,5 +167,6 @@ def _repeats_years(cells: list[str], dates: list[str]) -> bool:
     years = [re.search(r"\d{4}", date) for date in dates[::step]]
     if not all(years) or len(set(dates[::step])) < 2 or len(set(cells[::step])) < 2:
         return False
-    numbers = plain_numbers([cell[:4] if are_dates(cells) else cell for cell in cells[::step]])
+    dated = are_dates(cells)
+    numbers = plain_numbers([cell[:4] if dated else cell for cell in cells[::step]])
     return bool(np.all(np.abs(numbers - [int(year[0]) for year in years if year]) <= 1))

@@ -12,7 +12,7 @@ from climinfer.core.arrays import Floats, Ints
 from climinfer.core.errors import InputError, listing
 from climinfer.io.calendars import month_of
 from climinfer.io.grids import Components
-from climinfer.io.matching import USUAL_ATTRIBUTES, folded
+from climinfer.io.matching import USUAL_ATTRIBUTES, folded, is_future_scenario
 from climinfer.io.run import Remarks
 from climinfer.io.tables import numbers
 from climinfer.io.tables.table import Table
@@ -123,7 +123,7 @@ class Rows:
 
     def _one_scenario(self, name: str, cells: list[str]) -> dict[str, Any]:
         """The keys that take the first, after any historical rows."""
-        future = next((cell for cell in cells if re.match(r"(?i)ssp|rcp", cell)), None)
+        future = next((cell for cell in cells if is_future_scenario(cell)), None)
         if not (future and self.stamps and "historical" in cells):
             return {"select": {name: cells[0]}}
         days = self.stamps.days[np.array(cells) == future]
