@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measure import Figure, at_two_sizes, fastest, in_r, race
-from climinfer.calibration.extremes import simulated
-from climinfer.calibration.settings import ExtremesTrial
 from climinfer.methods.extremes import scaling
 from climinfer.methods.extremes.attribution import Attribution
+from climinfer.methods.extremes.calibration.settings import ExtremesTrial
+from climinfer.methods.extremes.calibration.trial import simulated
 from climinfer.methods.extremes.settings import Bootstrap
 
 

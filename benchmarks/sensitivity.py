@@ -7,8 +7,8 @@ import numpy as np
 
 from benchmarks.measure import Figure, at_two_sizes, fastest, in_r, race
 from climinfer import api
-from climinfer.calibration.sensitivity import analytic_warming
-from climinfer.demo import parameters
+from climinfer.methods.sensitivity.calibration.trial import analytic_warming
+from climinfer.methods.sensitivity.demo import parameters
 from climinfer.methods.sensitivity.emulator import ThinPlate
 from climinfer.methods.sensitivity.posterior import Grid
 

@@ -12,12 +12,12 @@ sys.path.insert(0, str(ROOT / "scripts"))
 
 import job as _puts_library_on_path
 from climinfer.core.errors import InputError
-from climinfer.demo.layout import PARTS
+from climinfer.methods.registry import DEMO_PARTS
 from climinfer.study.imports import code_used_by
 from climinfer.study.load import load_study
 from climinfer.study.ownership import claim, release_abandoned_locks
 from climinfer.study.plan import Plan
-from climinfer.study.schema import METHODS
+from climinfer.study.registry import METHODS
 
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
 MOST_THREADS = 8
@@ -52,16 +52,21 @@ except InputError as error:
 if workflow.is_main_process:
     release_abandoned_locks(plan.output, Path(".snakemake", "locks"))
 
+STANDARD_RESULTS = ("results.nc", "summary.csv", "findings.json", "figures")
 RESULTS = [
     plan.output / name / file
     for name, analysis in plan.study.analyses.items()
-    for file in ("results.nc", "summary.csv", "findings.json", "figures", *analysis.tables)
+    for file in (*STANDARD_RESULTS, *METHODS[analysis.method].tables)
 ]
 
 
-def code(script, *modules):
+def code(script, *parts):
     """Snakemake does not follow imports, so each rule takes the code that it runs as input."""
-    return code_used_by(ROOT / "scripts" / script, *modules)
+    return code_used_by(ROOT / "scripts" / script, *parts)
+
+
+def analysis_code(script, method):
+    return code(script, method.settings, method.analysis, *method.also_runs)
 
 
 def stage_inputs(wildcards):
@@ -87,11 +92,11 @@ def replicate_shares(wildcards):
 
 
 def analyses_using(method):
-    return "|".join(re.escape(name) for name in plan.using(method))
+    return "|".join(re.escape(name) for name in plan.using(method.name))
 
 
 def files_to_fetch():
-    absent = [name for name in plan.sources if not (plan.downloads / name).exists()]
+    absent = [name for name in plan.files.to_fetch if not (plan.files.downloads / name).exists()]
     return "|".join(map(re.escape, absent)) or "nothing"
 
 

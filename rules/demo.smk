@@ -1,18 +1,17 @@
-for part in plan.demo_parts:
+for part in plan.files.demo_parts:
 
     rule:
         """Write one part of the synthetic archive, which datasets reach through a leading {demo}."""
         name:
             f"synthetic_{part}"
         input:
-            code=code("demo_archive.py", f"climinfer.demo.{PARTS[part][0]}"),
+            code=code("demo_archive.py", DEMO_PARTS[part].writer),
         output:
-            plan.demo_files(part),
+            plan.files.demo_files(part),
         log:
             plan.logs / f"demo.{part}.log",
         params:
-            job={"folder": str(plan.demo / part), "part": part},
-            module=f"climinfer.demo.{PARTS[part][0]}",
+            job={"folder": str(plan.files.demo / part), "part": part},
         message:
             f"Writing the synthetic archive ({part})"
         localrule: True

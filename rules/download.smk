@@ -4,13 +4,13 @@ rule download:
     Snakemake deletes an output before it makes it again, so one that is there matches no rule.
     """
     output:
-        plan.downloads / "{file}",
+        plan.files.downloads / "{file}",
     log:
         plan.logs / "downloads" / "{file}.log",
     wildcard_constraints:
         file=files_to_fetch(),
     params:
-        job=lambda wildcards: plan.sources[wildcards.file],
+        job=lambda wildcards: plan.files.to_fetch[wildcards.file],
     message:
         "Fetching {wildcards.file}"
     localrule: True

@@ -1,16 +1,15 @@
 """Every method gets the same rules, under its own name and with its own code as input."""
 
 for method in plan.methods():
-    kind = METHODS[method]
 
     rule:
         """Fit, test and diagnose."""
         name:
-            method
+            method.name
         input:
             unpack(analysis_inputs),
             shares=replicate_shares,
-            code=code("analyse.py", f"{kind.package()}.analysis"),
+            code=analysis_code("analyse.py", method),
         output:
             results=plan.output / "{analysis}" / "results.nc",
         log:
@@ -19,10 +18,9 @@ for method in plan.methods():
             analysis=analyses_using(method),
         params:
             job=analysis_settings,
-            module=f"{kind.package()}.analysis",
         message:
             "Analysing ({wildcards.analysis})"
-        threads: MOST_THREADS if kind.parallel else 1
+        threads: MOST_THREADS if method.parallel else 1
         resources:
             mem_mb=memory(2000),
             runtime=minutes(120),
@@ -34,10 +32,10 @@ for method in plan.methods():
     rule:
         """One share of the replicates, where an analysis spreads them over several jobs."""
         name:
-            f"{method}_replicates"
+            f"{method.name}_replicates"
         input:
             unpack(analysis_inputs),
-            code=code("replicate.py", f"{kind.package()}.analysis"),
+            code=analysis_code("replicate.py", method),
         output:
             plan.work / "replicates.{analysis}.{share}.nc",
         log:
@@ -47,7 +45,6 @@ for method in plan.methods():
             share=r"\d+",
         params:
             job=analysis_settings,
-            module=f"{kind.package()}.analysis",
         message:
             "Replicating ({wildcards.analysis}, share {wildcards.share})"
         threads: MOST_THREADS
@@ -62,20 +59,20 @@ for method in plan.methods():
     rule:
         """summary.csv, any other tables, and the findings that open the report."""
         name:
-            f"{method}_tables"
+            f"{method.name}_tables"
         input:
             results=plan.output / "{analysis}" / "results.nc",
-            code=code("tables.py", f"{kind.package()}.summary"),
+            code=code("tables.py", method.summary, *method.tables.values()),
         output:
             summary=plan.output / "{analysis}" / "summary.csv",
             findings=plan.output / "{analysis}" / "findings.json",
-            others=[plan.output / "{analysis}" / name for name in kind.tables],
+            others=[plan.output / "{analysis}" / name for name in method.tables],
         log:
             plan.logs / "tables.{analysis}.log",
         wildcard_constraints:
             analysis=analyses_using(method),
         params:
-            module=f"{kind.package()}.summary",
+            job={"method": method.name},
         message:
             "Writing tables ({wildcards.analysis})"
         localrule: True
@@ -91,10 +88,10 @@ for method in plan.methods():
     rule:
         """PNG and PDF figures with their captions."""
         name:
-            f"{method}_figures"
+            f"{method.name}_figures"
         input:
             results=plan.output / "{analysis}" / "results.nc",
-            code=code("figures.py", f"climinfer.plots.{method}"),
+            code=code("figures.py", method.figures),
         output:
             figures=report(
                 directory(plan.output / "{analysis}" / "figures"),
@@ -106,7 +103,7 @@ for method in plan.methods():
         wildcard_constraints:
             analysis=analyses_using(method),
         params:
-            module=f"climinfer.plots.{method}",
+            job={"method": method.name},
         message:
             "Drawing figures ({wildcards.analysis})"
         threads: 1

@@ -1,15 +1,14 @@
 """Aggregate in space."""
 
 from job import Job, run
-from stage import Stage
+from work_files import WorkFiles
 
 from climinfer.prepare.settings import Reduction
-from climinfer.prepare.space import aggregate_space
+from climinfer.prepare.space import space_stage
 
 
 def main(job: Job) -> None:
-    stage, settings = Stage(job), Reduction(**job.settings)
-    stage.write(*aggregate_space(stage.runs("data"), settings, stage.patterns("basis")))
+    WorkFiles(job).apply(space_stage, Reduction(**job.settings))
 
 
 if __name__ == "__main__":

@@ -1,15 +1,14 @@
 """Aggregate in time."""
 
 from job import Job, run
-from stage import Stage
+from work_files import WorkFiles
 
-from climinfer.prepare.settings import Time
-from climinfer.prepare.time import aggregate_time
+from climinfer.prepare.plan import TimeSteps
+from climinfer.prepare.time import time_stage
 
 
 def main(job: Job) -> None:
-    stage, steps = Stage(job), [Time(**step) for step in job.settings["steps"]]
-    stage.write([aggregate_time(one, steps, job.settings["period"]) for one in stage.runs("data")])
+    WorkFiles(job).apply(time_stage, TimeSteps(**job.settings))
 
 
 if __name__ == "__main__":

@@ -1,15 +1,14 @@
 """Take anomalies."""
 
 from job import Job, run
-from stage import Stage
+from work_files import WorkFiles
 
-from climinfer.prepare.anomaly import anomalies
+from climinfer.prepare.anomaly import anomaly_stage
 from climinfer.prepare.settings import Anomaly
 
 
 def main(job: Job) -> None:
-    stage, settings = Stage(job), Anomaly(**job.settings)
-    stage.write([anomalies(one, settings) for one in stage.runs("data")])
+    WorkFiles(job).apply(anomaly_stage, Anomaly(**job.settings))
 
 
 if __name__ == "__main__":

@@ -1,20 +1,14 @@
 """Apply the common mask, or another dataset's."""
 
 from job import Job, run
-from stage import Stage
+from work_files import WorkFiles
 
-from climinfer.prepare.mask import masked_like, on_cells
+from climinfer.prepare.mask import mask_stage
+from climinfer.prepare.settings import Mask
 
 
 def main(job: Job) -> None:
-    stage = Stage(job)
-    runs, templates, common = stage.runs("data"), stage.runs("like"), stage.patterns("common")
-    stage.write(
-        [
-            masked_like(r, templates, **job.settings) if templates else on_cells(r, common)
-            for r in runs
-        ]
-    )
+    WorkFiles(job).apply(mask_stage, Mask(**job.settings))
 
 
 if __name__ == "__main__":

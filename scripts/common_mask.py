@@ -1,14 +1,14 @@
 """Find the cells that all datasets have."""
 
 from job import Job, run
-from stage import Stage
+from work_files import WorkFiles
 
-from climinfer.prepare.mask import common_mask
+from climinfer.prepare.mask import common_mask_stage
+from climinfer.prepare.settings import Mask
 
 
 def main(job: Job) -> None:
-    stage = Stage(job)
-    stage.write(patterns=common_mask(stage.runs("data")))
+    WorkFiles(job).apply(common_mask_stage, Mask(**job.settings))
 
 
 if __name__ == "__main__":

@@ -4,9 +4,12 @@ from pathlib import Path
 
 from job import Job, run
 
+from climinfer.methods.registry import DEMO_PARTS
+
 
 def main(job: Job) -> None:
-    job.module().write(Path(job.params["folder"]), job.params["part"])
+    part = job.params["part"]
+    DEMO_PARTS[part].writer().write(Path(job.params["folder"]), part)
 
 
 if __name__ == "__main__":

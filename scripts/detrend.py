@@ -1,16 +1,14 @@
 """Remove trends or drift."""
 
 from job import Job, run
-from stage import Stage
+from work_files import WorkFiles
 
-from climinfer.prepare.detrend import detrend
+from climinfer.prepare.detrend import detrend_stage
 from climinfer.prepare.settings import Detrend
 
 
 def main(job: Job) -> None:
-    stage, settings = Stage(job), Detrend(**job.settings)
-    controls = stage.runs("control")
-    stage.write([detrend(one, settings, controls) for one in stage.runs("data")])
+    WorkFiles(job).apply(detrend_stage, Detrend(**job.settings))
 
 
 if __name__ == "__main__":

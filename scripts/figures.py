@@ -4,11 +4,12 @@ from job import Job, run
 
 from climinfer.io.results import read_results, recorded
 from climinfer.plots.style import save_plots
+from climinfer.study.registry import METHODS
 
 
 def main(job: Job) -> None:
-    results = read_results(job.input.results)
-    save_plots(job.module().plots(results), job.output.figures, recorded(results, "synthetic"))
+    method, results = METHODS[job.params["method"]], read_results(job.input.results)
+    save_plots(method.figures().plots(results), job.output.figures, recorded(results, "synthetic"))
 
 
 if __name__ == "__main__":

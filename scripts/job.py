@@ -7,9 +7,7 @@ import sys
 import traceback
 from collections.abc import Callable
 from contextlib import redirect_stderr, redirect_stdout
-from importlib import import_module
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 # The library lies in src/ in a checkout, and around the workflow in an installed package.
@@ -32,11 +30,6 @@ class Job:
         self.input, self.output = snakemake.input, snakemake.output
         self.wildcards, self.threads = snakemake.wildcards, snakemake.threads
         self.params: dict[str, Any] = snakemake.params.get("job", {})
-        self._module = snakemake.params.get("module")
-
-    def module(self) -> ModuleType:
-        """The part of a method that the rule is for."""
-        return import_module(self._module)
 
     @property
     def settings(self) -> Any:

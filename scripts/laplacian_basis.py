@@ -1,19 +1,14 @@
 """Compute the Laplacian basis of the common cells."""
 
-from dataclasses import replace
-
 from job import Job, run
-from stage import Stage
+from work_files import WorkFiles
 
-from climinfer.prepare.laplacian import laplacian_basis
+from climinfer.prepare.laplacian import basis_stage
+from climinfer.prepare.settings import Reduction
 
 
 def main(job: Job) -> None:
-    stage, basis = Stage(job), None
-    if (common := stage.patterns("data")) and common.space.is_located:
-        basis = laplacian_basis(common.space, job.settings)
-        basis = replace(basis, warnings=(*common.warnings, *basis.warnings))
-    stage.write(patterns=basis)
+    WorkFiles(job).apply(basis_stage, Reduction(**job.settings))
 
 
 if __name__ == "__main__":

@@ -1,20 +1,19 @@
 """Index one dataset's files."""
 
 from job import Job, run
-from stage import Stage
+from work_files import WorkFiles
 
 from climinfer.io.dataset import read_runs
 from climinfer.io.patterns import Found
 from climinfer.io.settings import Dataset
-from climinfer.prepare.selection import as_stated, in_period
+from climinfer.prepare.selection import as_stated, read_stage
 
 
 def main(job: Job) -> None:
-    stage, settings = Stage(job), job.settings
-    files = [Found(*file) for file in settings["files"]]
-    dataset = Dataset(**settings["dataset"])
-    runs = [as_stated(one, dataset) for one in read_runs(settings["name"], files, dataset)]
-    stage.write([in_period(one, settings["period"]).with_gaps_listed() for one in runs])
+    settings = job.settings
+    files, dataset = [Found(*file) for file in settings["files"]], Dataset(**settings["dataset"])
+    runs = [as_stated(found, dataset) for found in read_runs(settings["name"], files, dataset)]
+    WorkFiles(job).write(read_stage(settings["period"], runs))
 
 
 if __name__ == "__main__":

@@ -1,15 +1,14 @@
 """Cut runs to a region."""
 
 from job import Job, run
-from stage import Stage
+from work_files import WorkFiles
 
-from climinfer.prepare.region import cut_region
+from climinfer.prepare.region import region_stage
 from climinfer.prepare.settings import Region
 
 
 def main(job: Job) -> None:
-    stage = Stage(job)
-    stage.write(cut_region(stage.runs("data"), Region(**job.settings)))
+    WorkFiles(job).apply(region_stage, Region(**job.settings))
 
 
 if __name__ == "__main__":

@@ -1,15 +1,14 @@
 """Regrid."""
 
 from job import Job, run
-from stage import Stage
+from work_files import WorkFiles
 
-from climinfer.prepare.regrid import regrid
+from climinfer.prepare.regrid import regrid_stage
 from climinfer.prepare.settings import Regrid
 
 
 def main(job: Job) -> None:
-    stage = Stage(job)
-    stage.write(regrid(stage.runs("data"), Regrid(**job.settings), stage.runs("target")))
+    WorkFiles(job).apply(regrid_stage, Regrid(**job.settings))
 
 
 if __name__ == "__main__":

@@ -6,15 +6,17 @@ from job import Job, run
 
 from climinfer.io.results import read_results, recorded
 from climinfer.io.summary import write_csv, write_findings, write_summary
+from climinfer.study.registry import METHODS
 
 
 def main(job: Job) -> None:
-    summary, results = job.module(), read_results(job.input.results)
-    synthetic = recorded(results, "synthetic")
+    method, results = METHODS[job.params["method"]], read_results(job.input.results)
+    summary, synthetic = method.summary(), recorded(results, "synthetic")
     write_summary(job.output.summary, summary.summary_rows(results), synthetic)
     write_findings(job.output.findings, summary.findings(results))
     for path in job.output.others:
-        write_csv(path, summary.TABLES[Path(path).name](results), synthetic)
+        table = method.tables[Path(path).name]()
+        write_csv(path, table.table_rows(results), synthetic)
 
 
 if __name__ == "__main__":

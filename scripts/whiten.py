@@ -1,7 +1,7 @@
 """Stack a diagnostic and decompose its covariance."""
 
 from job import Job, run
-from stage import Stage
+from work_files import WorkFiles
 
 from climinfer.core.files import whole
 from climinfer.prepare.settings import Diagnostic
@@ -9,7 +9,7 @@ from climinfer.prepare.whiten import whiten
 
 
 def main(job: Job) -> None:
-    whitening = whiten(Stage(job).runs("data"), Diagnostic(**job.settings))
+    whitening = whiten(WorkFiles(job).read("data").runs, Diagnostic(**job.settings))
     with whole(job.output[0]) as scratch:
         whitening.to_netcdf(scratch, engine="netcdf4")
 

@@ -9,13 +9,13 @@ LAYERS = [
     "core",
     "io",
     "prepare",
+    "plots",
     "methods",
     "calibration",
-    "plots",
     "report",
-    "demo",
     "study",
     "inspection",
+    "api",
 ]
 
 

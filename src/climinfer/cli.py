@@ -12,12 +12,27 @@ from climinfer.core.errors import InputError
 
 _PACKAGE = Path(__file__).resolve().parent
 _WORKFLOW = _PACKAGE / "workflow" if (_PACKAGE / "workflow").is_dir() else _PACKAGE.parents[1]
-_TEMPLATES = _WORKFLOW / "config" / "templates"
 SNAKEFILE = _WORKFLOW / "Snakefile"
 """For `module` in another workflow."""
 
 
 def main() -> None:
+    if sys.argv[1:2] in (["run"], ["demo"]):
+        _run(sys.argv[2:])
+    options = _parser().parse_args()
+    try:
+        if options.command == "init":
+            sys.exit(_init(options.method, Path(options.file or f"{options.method}.yaml")))
+        if options.command == "inspect":
+            sys.exit(_inspect(options.files))
+        sys.exit(_schema(options.markdown, options.stubs))
+    except InputError as error:
+        sys.exit(f"climinfer: {error}")
+
+
+def _parser() -> argparse.ArgumentParser:
+    from climinfer.study.registry import METHODS
+
     parser = argparse.ArgumentParser(
         prog="climinfer", description="From climate files to statistical conclusions."
     )
@@ -32,25 +47,17 @@ def main() -> None:
         "demo", add_help=False, help="demo [ARGS...]: run every method on synthetic data"
     )
     init = commands.add_parser("init", help="write a commented study to start from")
-    init.add_argument("method", choices=sorted(path.stem for path in _TEMPLATES.glob("*.yaml")))
+    init.add_argument("method", choices=sorted(METHODS))
     init.add_argument("file", nargs="?", help="by default METHOD.yaml")
     inspect = commands.add_parser(
         "inspect", help="say what files hold, and print a dataset entry for them"
     )
     inspect.add_argument("files", nargs="+", metavar="FILE", help="files, folders or quoted globs")
     schema = commands.add_parser("schema", help="print the JSON schema of study files")
-    schema.add_argument("--markdown", action="store_true", help="print the reference page instead")
-    if sys.argv[1:2] in (["run"], ["demo"]):
-        _run(sys.argv[2:])
-    options = parser.parse_args()
-    try:
-        if options.command == "init":
-            sys.exit(_init(options.method, Path(options.file or f"{options.method}.yaml")))
-        sys.exit(
-            _inspect(options.files) if options.command == "inspect" else _schema(options.markdown)
-        )
-    except InputError as error:
-        sys.exit(f"climinfer: {error}")
+    forms = schema.add_mutually_exclusive_group()
+    forms.add_argument("--markdown", action="store_true", help="print the reference page instead")
+    forms.add_argument("--stubs", action="store_true", help="print the Python calls' signatures")
+    return parser
 
 
 def snakemake_arguments(arguments: list[str]) -> list[str]:
@@ -107,9 +114,11 @@ def _run(arguments: list[str]) -> NoReturn:
 
 
 def _init(method: str, path: Path) -> int:
+    from climinfer.study.registry import METHODS
+
     try:
         with path.open("x", encoding="utf-8") as file:
-            file.write((_TEMPLATES / f"{method}.yaml").read_text(encoding="utf-8"))
+            file.write(METHODS[method].template.read_text(encoding="utf-8"))
     except OSError as error:
         raise InputError(
             f"{path} cannot be written ({error.strerror}); give another name"
@@ -127,8 +136,12 @@ def _inspect(files: list[str]) -> int:
     return 0 if readable else 1
 
 
-def _schema(markdown: bool) -> int:
+def _schema(markdown: bool, stubs: bool) -> int:
     from climinfer.study.reference import json_schema, reference_page
+    from climinfer.study.signatures import stub_file
 
-    print(reference_page().rstrip() if markdown else json.dumps(json_schema(), indent=1))
+    if markdown:
+        print(reference_page().rstrip())
+    else:
+        print(stub_file() if stubs else json.dumps(json_schema(), indent=1))
     return 0

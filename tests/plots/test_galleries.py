@@ -7,12 +7,12 @@ import pytest
 
 from climinfer.io.grids import Space
 from climinfer.methods.compare import analysis as compare
+from climinfer.methods.compare.figures import plots as compare_plots
 from climinfer.methods.compare.settings import Compare
 from climinfer.methods.describe import analysis as describe
+from climinfer.methods.describe.figures import plots as describe_plots
 from climinfer.methods.describe.settings import Describe
 from climinfer.methods.shared.context import Context
-from climinfer.plots.compare import plots as compare_plots
-from climinfer.plots.describe import plots as describe_plots
 from climinfer.plots.style import save_plots
 from climinfer.prepare.laplacian import laplacian_basis
 from climinfer.prepare.space import project

@@ -5,7 +5,8 @@ from numpy.testing import assert_allclose
 
 from climinfer.core.errors import InputError
 from climinfer.prepare.anomaly import anomalies
-from climinfer.prepare.detrend import detrend, loess
+from climinfer.prepare.curves import loess
+from climinfer.prepare.detrend import detrend
 from climinfer.prepare.settings import Anomaly, Detrend
 from synthetic import daily_run, monthly_run
 

@@ -3,9 +3,10 @@ import pytest
 
 from climinfer.core.errors import InputError
 from climinfer.io.grids import Rectilinear
-from climinfer.prepare.chain import prepare_group
-from climinfer.prepare.settings import Diagnostic, Group, Prepare
-from climinfer.prepare.whiten import Covariance, whiten
+from climinfer.prepare.covariance import Covariance
+from climinfer.prepare.group import Group
+from climinfer.prepare.in_memory import prepare_group
+from climinfer.prepare.settings import Diagnostic, Prepare
 from synthetic import monthly_run
 
 YEARS = {"time": {"over": "year"}}
@@ -18,8 +19,7 @@ def run(name, values, grid=None, year=2000, **labels):
 def whitened(observed, *controls, steps=YEARS, **keys):
     diagnostic = Diagnostic(observed="observed", control="control", **keys)
     group = Group(["observed", "control"], Prepare(**steps), diagnostic)
-    runs, _ = prepare_group({"observed": [observed], "control": controls}, group)
-    return whiten(runs, diagnostic)
+    return prepare_group({"observed": [observed], "control": controls}, group).whitening
 
 
 def test_whitened_controls_have_unit_covariance():
@@ -81,7 +81,7 @@ def test_changing_coverage_is_warned_of_unless_each_cell_loses_its_own_mean():
 
     def mean(**anomaly):
         steps = Prepare(**YEARS, space="mean", anomaly={"period": [2005, 2009]} | anomaly)
-        return prepare_group({"a": [run("a", values, grid)]}, Group(["a"], steps))[0][0]
+        return prepare_group({"a": [run("a", values, grid)]}, Group(["a"], steps)).runs[0]
 
     assert "alone moves an area mean by 25 K" in mean().warnings[0]
     assert mean(per_cell=True).load()[:, 0] == pytest.approx((warming - 7) / 10)

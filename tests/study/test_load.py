@@ -81,12 +81,8 @@ def test_faults_are_placed_and_explained(load, old, new, message):
 
 
 def test_the_generated_files_are_current():
-    assert (ROOT / "docs/study.md").read_text() == reference_page(), (
-        "./run schema --markdown > docs/study.md"
-    )
-    assert json.loads((ROOT / "config/schema.json").read_text()) == json_schema(), (
-        "./run schema > config/schema.json"
-    )
+    assert (ROOT / "docs/study.md").read_text() == reference_page(), "./run generate"
+    assert json.loads((ROOT / "config/schema.json").read_text()) == json_schema(), "./run generate"
 
 
 def test_the_json_schema_takes_the_demo_and_refuses_an_unknown_key():

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from climinfer.study import plan as planning
+from climinfer.study import dataset_files
 from climinfer.study.plan import Plan
 from climinfer.study.schema import Study
 
@@ -46,5 +46,5 @@ def test_analyses_share_the_stages_that_they_have_in_common(stages):
 
 
 def test_a_large_dataset_is_split_by_model(stages, monkeypatch):
-    monkeypatch.setattr(planning, "SPLIT_BYTES", 10)
+    monkeypatch.setattr(dataset_files, "SPLIT_BYTES", 10)
     assert stages({"space": "mean"}) == ["read", "read", "space", "space"]

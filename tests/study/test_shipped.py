@@ -13,6 +13,6 @@ STUDIES = [*ROOT.glob("config/examples/*.yaml"), *ROOT.glob("config/papers/*.yam
 def test_every_input_of_a_shipped_study_is_fetched_or_synthetic(path, tmp_path):
     plan = Plan(load_study(path, {}), path, tmp_path)
     files = {file for job in plan.stages.values() for file in job.inputs.get("files", [])}
-    promised = {str(plan.downloads / name) for name in plan.sources}
-    promised |= {file for part in plan.demo_parts for file in plan.demo_files(part)}
+    promised = {str(plan.files.downloads / name) for name in plan.files.to_fetch}
+    promised |= {file for part in plan.files.demo_parts for file in plan.files.demo_files(part)}
     assert plan.analyses and files <= promised

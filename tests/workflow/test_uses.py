@@ -13,7 +13,7 @@ import xarray as xr
 from climinfer import api
 from climinfer.cli import snakemake_arguments
 from climinfer.study.load import load_study
-from climinfer.study.schema import METHODS
+from climinfer.study.registry import METHODS
 from loopback import serving
 from synthetic import field, write_field, yearly
 from workflow_runner import ROOT, climinfer, planned, summary
@@ -130,7 +130,7 @@ def test_cores_jobs_and_the_python_call_give_the_same_numbers(tmp_path):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_has_a_valid_template_and_a_call(method):
-    study = load_study(ROOT / f"config/templates/{method}.yaml", {})
+    study = load_study(METHODS[method].template, {})
     assert {analysis.method for analysis in study.analyses.values()} == {method}
     assert getattr(api, method).__doc__.count("\n") > 2
 

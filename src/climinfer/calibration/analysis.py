@@ -1,34 +1,27 @@
 """Repeating each scenario, and scoring its tests and intervals."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from climinfer.calibration import amplitude, compare, ensembles, extremes, fingerprint, sensitivity
-from climinfer.calibration.outcome import INTERVAL, POWER, Outcome
-from climinfer.calibration.settings import Calibration, Trial
+from climinfer.calibration.settings import Calibration
 from climinfer.core.arrays import Floats
 from climinfer.core.errors import concerning, listing
+from climinfer.core.names import joined
 from climinfer.core.parallel import repeated
 from climinfer.io.results import remark_attributes
 from climinfer.io.run import Run
+from climinfer.methods.registry import SCENARIOS
 from climinfer.methods.shared.context import Context
-from climinfer.methods.shared.labels import joined, labelled
+from climinfer.methods.shared.labels import labelled
+from climinfer.methods.shared.trials.outcome import INTERVAL, POWER, Outcome
+from climinfer.methods.shared.trials.settings import Trial
 from climinfer.methods.shared.verdicts import covering
 
 TOLERANCE = 0.02
-_TRIALS: dict[str, Callable[[Any, float, np.random.Generator], Iterator[Outcome]]] = {
-    "amplitude": amplitude.trial,
-    "compare": compare.trial,
-    "extremes": extremes.trial,
-    "fingerprint": fingerprint.trial,
-    "sensitivity": sensitivity.trial,
-    "trend": ensembles.trend_trial,
-    "uncertainty": ensembles.uncertainty_trial,
-}
 _SCORES = {
     "rate": "coverage of an interval, or rejection rate of a test",
     "rate_error": "its Monte Carlo standard error",
@@ -46,7 +39,8 @@ def _outcomes(
     name: str, scenario: Trial, level: float, context: Context, number: int
 ) -> list[Outcome]:
     with concerning(name):
-        return list(_TRIALS[scenario.of](scenario, level, context.random(name, number)))
+        trial = SCENARIOS[scenario.of].trial().trial
+        return list(trial(scenario, level, context.random(name, number)))
 
 
 def replicates(

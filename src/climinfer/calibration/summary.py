@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from climinfer.calibration.outcome import INTERVAL, POWER, SIZE
 from climinfer.io.summary import Findings, Row, Table
 from climinfer.methods.shared.labels import number
+from climinfer.methods.shared.trials.outcome import INTERVAL, POWER, SIZE
 
 _RATES = {INTERVAL: "coverage", SIZE: "false_rejection_rate", POWER: "power"}
 

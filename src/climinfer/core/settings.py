@@ -1,7 +1,9 @@
 """Building blocks of the study schema."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import reduce
+from operator import or_
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -64,6 +66,11 @@ class Settings(BaseModel):
 def short_form(schema: dict[str, Any]) -> ConfigDict:
     """Tell the JSON schema and the reference page what `Settings.expand` accepts."""
     return ConfigDict(json_schema_extra={"shortForm": schema})
+
+
+def one_of(kinds: Iterable[type[Settings]], told_by: str) -> Any:
+    """The type of a mapping that is of one of these kinds, as its key `told_by` says."""
+    return Annotated[reduce(or_, kinds), Field(discriminator=told_by)]
 
 
 def walk(value: object) -> Iterator[object]:

@@ -6,10 +6,10 @@ streamed into it; values that it only selected stay where they are, and the file
 
 import json
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import netCDF4
 import numpy as np
@@ -44,6 +44,35 @@ class Product:
     patterns: Patterns | None = None
     inputs: dict[str, dict[str, Any]] = field(default_factory=dict)
     """A record of each of the user's files behind it."""
+    labels: tuple[str, ...] = ()
+    """Each run's variant, where a stage gives several: a region, or a season."""
+
+    @classmethod
+    def of(cls, runs: Iterable[Run], patterns: Patterns | None = None) -> Self:
+        return cls(tuple(runs), patterns)
+
+    @classmethod
+    def of_variants(cls, variants: Mapping[str, Sequence[Run]]) -> Self:
+        return cls(
+            runs=tuple(run for runs in variants.values() for run in runs),
+            labels=tuple(label for label, runs in variants.items() for _ in runs),
+        )
+
+    @classmethod
+    def joined(cls, products: Sequence["Product"]) -> Self:
+        """Several as one, with the first patterns among them."""
+        return cls(
+            tuple(run for product in products for run in product.runs),
+            next((product.patterns for product in products if product.patterns), None),
+            {name: record for product in products for name, record in product.inputs.items()},
+            tuple(label for product in products for label in product.labels),
+        )
+
+    def variants(self) -> dict[str, list[Run]]:
+        by_label: dict[str, list[Run]] = {}
+        for label, run in zip(self.labels, self.runs, strict=True):
+            by_label.setdefault(label, []).append(run)
+        return by_label
 
 
 _TYPES = {
@@ -99,12 +128,7 @@ def read_product(path: str | Path) -> Product:
 
 def read_products(paths: Iterable[str | Path]) -> Product:
     """Several work files as one."""
-    products = [read_product(path) for path in paths]
-    return Product(
-        tuple(run for product in products for run in product.runs),
-        next((product.patterns for product in products if product.patterns), None),
-        {name: record for product in products for name, record in product.inputs.items()},
-    )
+    return Product.joined([read_product(path) for path in paths])
 
 
 def _stream(file: Any, path: str, runs: Sequence[Run]) -> tuple[Run, ...]:

@@ -1,1 +1,1 @@
-"""Figures, drawn from stored results."""
+"""The look of the figures, and the charts and maps that several methods draw."""

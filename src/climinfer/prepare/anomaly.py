@@ -8,9 +8,14 @@ from climinfer.core import limits
 from climinfer.core.arrays import Bools, Floats, Ints, ratio
 from climinfer.core.errors import concerning, counted
 from climinfer.io.run import Run
+from climinfer.io.store import Product
 from climinfer.io.timeaxis import TimeAxis
 from climinfer.prepare.selection import in_period
 from climinfer.prepare.settings import Anomaly
+
+
+def anomaly_stage(settings: Anomaly, data: Product) -> Product:
+    return Product.of(anomalies(run, settings) for run in data.runs)
 
 
 def anomalies(run: Run, settings: Anomaly) -> Run:

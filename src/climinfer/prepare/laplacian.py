@@ -5,6 +5,7 @@ without being stored unless the domain is small.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from scipy import fft, linalg
@@ -15,11 +16,22 @@ from climinfer.core.errors import InputError, counted
 from climinfer.core.seeds import generator
 from climinfer.io import sphere
 from climinfer.io.grids import Rectilinear, Space, Stations
-from climinfer.io.store import Patterns
+from climinfer.io.store import Patterns, Product
+from climinfer.prepare.settings import Reduction
 
 Operator = Callable[[Floats], Floats]
 _DENSE_CELLS = 1000
 _MOST_SPECTRA_BYTES = 400e6
+
+
+def basis_stage(settings: Reduction, data: Product) -> Product:
+    """The basis on the common cells in `data`. Tables get none."""
+    assert settings.laplacians
+    common = data.patterns
+    if not (common and common.space.is_located):
+        return Product()
+    basis = laplacian_basis(common.space, settings.laplacians)
+    return Product(patterns=replace(basis, warnings=(*common.warnings, *basis.warnings)))
 
 
 def laplacian_basis(space: Space, count: int) -> Patterns:

@@ -9,8 +9,23 @@ from climinfer.core.arrays import Floats, Ints
 from climinfer.core.errors import InputError, listing
 from climinfer.io.grids import Space, same_grid
 from climinfer.io.run import Run
-from climinfer.io.store import Patterns
+from climinfer.io.store import Patterns, Product
 from climinfer.prepare.selection import counterpart
+from climinfer.prepare.settings import Mask
+
+
+def common_mask_stage(settings: Mask, data: Product) -> Product:
+    return Product(patterns=common_mask(data.runs))
+
+
+def mask_stage(
+    settings: Mask, data: Product, like: Product | None = None, common: Product | None = None
+) -> Product:
+    """Blank what the runs `like` lack, or else keep the `common` cells."""
+    if like:
+        return Product.of(masked_like(run, like.runs, settings.required) for run in data.runs)
+    assert common
+    return Product.of(on_cells(run, common.patterns) for run in data.runs)
 
 
 def common_mask(runs: Sequence[Run]) -> Patterns | None:

@@ -8,17 +8,34 @@ import numpy as np
 import shapely
 
 from climinfer.core.arrays import Floats, Ints
-from climinfer.core.errors import InputError
+from climinfer.core.errors import InputError, concerning
 from climinfer.io import geography, sphere
 from climinfer.io.grids import Components, Curvilinear, Rectilinear, Space, Stations
 from climinfer.io.matching import folded
 from climinfer.io.polygons import read_outline
 from climinfer.io.run import Remarks, Run
+from climinfer.io.store import Product
 from climinfer.prepare import overlap
+from climinfer.prepare.group import RegionVariants
 from climinfer.prepare.named_regions import BASINS, BOXES
+from climinfer.prepare.selection import select
 from climinfer.prepare.settings import Region
 
 _LEAST_FRACTION = 1e-6
+
+
+def region_stage(settings: Region, data: Product) -> Product:
+    return Product.of(cut_region(data.runs, settings))
+
+
+def regions_stage(settings: RegionVariants, data: Product) -> Product:
+    runs, variants = select(data.runs, settings.selection), {}
+    for label, region in settings.regions.items():
+        if not (runs[0].space.is_located or len(columns_of(runs[0], region.bare_name))):
+            raise InputError(f"`regions` needs positions, and {runs[0].name} has none")
+        with concerning(label):
+            variants[label] = cut_region(runs, region)
+    return Product.of_variants(variants)
 
 
 def cut_region(runs: Sequence[Run], region: Region) -> list[Run]:

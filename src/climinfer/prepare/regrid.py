@@ -11,10 +11,15 @@ from climinfer.core import limits
 from climinfer.core.errors import InputError, concerning, counted, listing
 from climinfer.io.grids import Rectilinear, Space, Stations, same_grid
 from climinfer.io.run import Run
+from climinfer.io.store import Product
 from climinfer.prepare import overlap
 from climinfer.prepare.averaging import averaged
 from climinfer.prepare.interpolation import bilinear_weights, nearest_weights
 from climinfer.prepare.settings import Regrid
+
+
+def regrid_stage(settings: Regrid, data: Product, target: Product) -> Product:
+    return Product.of(regrid(data.runs, settings, target.runs))
 
 
 def regrid(runs: Sequence[Run], settings: Regrid, like: Sequence[Run] = ()) -> list[Run]:

@@ -12,8 +12,13 @@ import numpy as np
 from climinfer.core import limits
 from climinfer.core.errors import InputError, counted, listing
 from climinfer.io.run import Run
-from climinfer.prepare.detrend import without_drift
+from climinfer.io.store import Product
+from climinfer.prepare.curves import without_drift
 from climinfer.prepare.settings import Segments
+
+
+def segments_stage(settings: Segments, data: Product, like: Product) -> Product:
+    return Product.of(cut_segments(data.runs, like.runs[0], settings))
 
 
 def cut_segments(controls: Sequence[Run], observed: Run, settings: Segments) -> list[Run]:

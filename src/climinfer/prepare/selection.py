@@ -4,9 +4,15 @@ from collections.abc import Sequence
 
 from climinfer.core.errors import InputError, concerning, suggestion
 from climinfer.core.settings import period_months
-from climinfer.io.run import Run
+from climinfer.io.run import Run, in_common_units
 from climinfer.io.settings import Dataset
+from climinfer.io.store import Product
 from climinfer.prepare.settings import Selection
+
+
+def read_stage(period: tuple[str, str] | None, runs: Sequence[Run]) -> Product:
+    """The runs as every chain of stages starts from them."""
+    return Product.of(in_period(run, period).with_gaps_listed() for run in runs)
 
 
 def in_period(run: Run, period: tuple[str, str] | None) -> Run:
@@ -37,6 +43,20 @@ def select(runs: Sequence[Run], selection: Selection) -> list[Run]:
         chosen = [run for run in chosen if not wanted or getattr(run, part) in wanted]
     chosen = [in_period(run, selection.period) for run in chosen]
     return [_last(run, selection.last_years) for run in chosen] if selection.last_years else chosen
+
+
+def pooled(runs: Sequence[Run], selections: Sequence[Selection]) -> list[Run]:
+    """The selected runs, variable by variable, with those of one variable in the same units."""
+    by_variable: dict[str, list[Run]] = {}
+    for selection in selections:
+        for run in select(runs, selection):
+            by_variable.setdefault(run.variable, []).append(run)
+    pool = []
+    for variable, alike in by_variable.items():
+        # Columns of a table that states no variable may each have their own units.
+        is_one_quantity = variable != "value" or alike[0].units
+        pool += in_common_units(alike) if is_one_quantity else alike
+    return pool
 
 
 def as_stated(run: Run, settings: Dataset) -> Run:

@@ -1,6 +1,5 @@
 """The keys of `prepare` in a study file."""
 
-from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
@@ -357,17 +356,3 @@ class Diagnostic(Settings):
     def own_keys(self) -> "Diagnostic":
         """Without the keys that a method adds, which the whitening stage has no use for."""
         return Diagnostic(**{key: getattr(self, key) for key in Diagnostic.model_fields})
-
-
-@dataclass(frozen=True)
-class Group:
-    """Datasets that are prepared alike."""
-
-    datasets: list[str]
-    prepare: Prepare
-    diagnostic: Diagnostic | None = None
-    """If the group is whitened. Its controls are then cut into segments before they are masked."""
-
-    @property
-    def controls(self) -> list[str]:
-        return [one.dataset for one in (self.diagnostic and self.diagnostic.control) or []]

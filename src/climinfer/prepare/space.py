@@ -10,7 +10,7 @@ from climinfer.core.arrays import Floats
 from climinfer.core.errors import InputError, concerning
 from climinfer.io.grids import Components, Space, Stations
 from climinfer.io.run import Run
-from climinfer.io.store import Patterns
+from climinfer.io.store import Patterns, Product
 from climinfer.prepare import overlap
 from climinfer.prepare.averaging import averaged
 from climinfer.prepare.coverage import changing_coverage
@@ -18,6 +18,10 @@ from climinfer.prepare.mask import on_cells
 from climinfer.prepare.region import columns_of, cut_region
 from climinfer.prepare.settings import Reduction
 from climinfer.prepare.used_keys import POSITIONS
+
+
+def space_stage(settings: Reduction, data: Product, basis: Product) -> Product:
+    return Product.of(*aggregate_space(data.runs, settings, basis.patterns))
 
 
 def aggregate_space(

@@ -9,7 +9,9 @@ from climinfer.core.errors import InputError, concerning, listing
 from climinfer.core.settings import period_months
 from climinfer.io.calendars import MONTH_INITIALS, SECOND, month_of, month_start, starts_month
 from climinfer.io.run import Computed, Run
+from climinfer.io.store import Product
 from climinfer.io.timeaxis import TimeAxis
+from climinfer.prepare.plan import TimeSteps
 from climinfer.prepare.settings import Time
 from climinfer.prepare.sums import summation
 
@@ -22,6 +24,10 @@ class _Intervals:
     expected: Floats
     """The steps that each interval has when none is absent."""
     lacks_month: Bools
+
+
+def time_stage(settings: TimeSteps, data: Product) -> Product:
+    return Product.of(aggregate_time(run, settings.steps, settings.period) for run in data.runs)
 
 
 def aggregate_time(run: Run, steps: list[Time], period: tuple[str, str] | None = None) -> Run:

@@ -3,12 +3,13 @@
 import json
 from typing import Any
 
-from climinfer.study.schema import METHODS, Study
+from climinfer.study.registry import METHODS
+from climinfer.study.schema import Study
 
 _INTRODUCTION = """\
 # Study file reference
 
-<!-- Generated from the schema by `./run schema --markdown > docs/study.md`. -->
+<!-- Generated from the schema by `./run generate`. -->
 
 A study is one YAML file. Paths in it are relative to it, and a path with `{model}` or `{member}`
 needs quotes. Periods are `[first, last]` with both ends included, as years or `YYYY-MM`. Unknown
@@ -33,7 +34,7 @@ def reference_page() -> str:
         "Dataset",
         "Prepare",
         "Selection",
-        *(kind.__name__ for kind in METHODS.values()),
+        *(method.settings.__name__ for method in METHODS.values()),
     ]
     for name in dict.fromkeys([*first, *parts]):
         part = parts[name]

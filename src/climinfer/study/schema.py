@@ -1,43 +1,20 @@
 """The schema of a study file."""
 
 import re
-from typing import Annotated, Any, Self, get_args
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from climinfer.calibration.settings import Calibration
 from climinfer.core.errors import suggestion
-from climinfer.core.settings import Count, Settings
+from climinfer.core.settings import Count, Settings, one_of
 from climinfer.io.settings import Dataset
-from climinfer.methods.amplitude.pseudoproxy.settings import Pseudoproxy
-from climinfer.methods.amplitude.settings import Amplitude
-from climinfer.methods.compare.settings import Compare
-from climinfer.methods.describe.settings import Describe
-from climinfer.methods.extremes.settings import Extremes
-from climinfer.methods.fingerprint.settings import Fingerprint
-from climinfer.methods.projections.settings import Projections
-from climinfer.methods.select.settings import Select
-from climinfer.methods.sensitivity.settings import Sensitivity
-from climinfer.methods.trend.settings import Trend
-from climinfer.methods.uncertainty.settings import Uncertainty
+from climinfer.methods.shared.settings import Analysis
+from climinfer.study.registry import METHODS
 
-AnyAnalysis = (
-    Amplitude
-    | Calibration
-    | Pseudoproxy
-    | Compare
-    | Describe
-    | Extremes
-    | Fingerprint
-    | Sensitivity
-    | Projections
-    | Select
-    | Trend
-    | Uncertainty
-)
-METHODS = {
-    get_args(kind.model_fields["method"].annotation)[0]: kind for kind in get_args(AnyAnalysis)
-}
+if TYPE_CHECKING:
+    AnyAnalysis = Analysis
+else:
+    AnyAnalysis = one_of((method.settings for method in METHODS.values()), told_by="method")
 
 
 def _known_method(value: Any) -> Any:
@@ -75,7 +52,7 @@ class Study(Settings):
     analyses: Annotated[
         dict[
             Annotated[str, AfterValidator(_folder_name)],
-            Annotated[AnyAnalysis, Field(discriminator="method"), BeforeValidator(_known_method)],
+            Annotated[AnyAnalysis, BeforeValidator(_known_method)],
         ],
         Field(min_length=1),
     ]

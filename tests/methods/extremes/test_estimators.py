@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import optimize, special, stats
 
-from climinfer.calibration.spatial_extremes import gaussian_copula, geometric_gaussian
 from climinfer.methods.extremes import gev, scaling
+from climinfer.methods.extremes.calibration.fields import gaussian_copula, geometric_gaussian
 from climinfer.methods.extremes.signals import Smoothed, block_order, spline_basis
 from synthetic import slopes
 

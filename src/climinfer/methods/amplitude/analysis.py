@@ -22,7 +22,7 @@ from climinfer.methods.amplitude.recommendation import recommended
 from climinfer.methods.amplitude.settings import CONTROL, UNBLOCKED, Amplitude
 from climinfer.methods.shared.context import Context
 from climinfer.methods.shared.labels import labelled, stacked
-from climinfer.prepare.detrend import without_drift
+from climinfer.prepare.curves import without_drift
 from climinfer.prepare.selection import select
 
 

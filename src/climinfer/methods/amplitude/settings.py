@@ -6,7 +6,8 @@ from pydantic import Field, model_validator
 
 from climinfer.core.settings import AboveZero, Number, OneOrMany, Period, Probability, Settings
 from climinfer.methods.shared.settings import MAIN, Analysis, datasets_in
-from climinfer.prepare.settings import Group, Selection
+from climinfer.prepare.group import Group
+from climinfer.prepare.settings import Selection
 
 Model = Literal[
     "calibrated", "me", "fa21", "fa22", "me-over", "fa21-over",

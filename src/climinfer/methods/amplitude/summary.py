@@ -6,10 +6,11 @@ import numpy as np
 import xarray as xr
 from scipy import special
 
+from climinfer.core.names import joined
 from climinfer.io.summary import Findings, Row, Table, notes
 from climinfer.methods.amplitude.memory import shortest_white_block
 from climinfer.methods.amplitude.models import INDICES, OUTCOMES, PROPER
-from climinfer.methods.shared.labels import joined, number, percent
+from climinfer.methods.shared.labels import number, percent
 from climinfer.methods.shared.verdicts import Estimate
 
 _CHOSEN = (

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
+from climinfer.core.names import joined
 from climinfer.io.summary import Row, notes
 from climinfer.methods.compare import wording
 from climinfer.methods.compare.findings import findings
-from climinfer.methods.shared.labels import joined
 from climinfer.methods.shared.verdicts import Estimate
 
 __all__ = ["findings", "summary_rows"]

@@ -9,6 +9,7 @@ import xarray as xr
 
 from climinfer.core.arrays import Floats
 from climinfer.core.errors import InputError, concerning, listing
+from climinfer.core.names import joined
 from climinfer.core.parallel import repeated
 from climinfer.io.labelled import cell_coordinates
 from climinfer.io.results import remark_attributes
@@ -19,7 +20,7 @@ from climinfer.methods.extremes.cases import Case, cases
 from climinfer.methods.extremes.consequences import consequences
 from climinfer.methods.extremes.settings import Extremes
 from climinfer.methods.shared.context import Context
-from climinfer.methods.shared.labels import joined, labelled, stacked
+from climinfer.methods.shared.labels import labelled, stacked
 
 KINDS = ("corrected", *ESTIMATORS)
 

@@ -8,6 +8,7 @@ import numpy as np
 from climinfer.core import limits
 from climinfer.core.arrays import Floats, Ints
 from climinfer.core.errors import InputError, concerning, counted, listing
+from climinfer.core.names import joined
 from climinfer.io import sphere
 from climinfer.io.run import Run, in_common_units
 from climinfer.methods.extremes import gev
@@ -21,9 +22,7 @@ from climinfer.methods.extremes.screening import (
 from climinfer.methods.extremes.settings import Extremes, Index, given_group
 from climinfer.methods.extremes.signals import Smoothed, spline_basis
 from climinfer.methods.shared.context import Context
-from climinfer.methods.shared.labels import joined
 from climinfer.prepare.alignment import columns_like, one_run
-from climinfer.prepare.region import columns_of, cut_region
 from climinfer.prepare.selection import select
 from climinfer.prepare.settings import Selection
 
@@ -66,14 +65,10 @@ def cases(settings: Extremes, context: Context) -> Iterator[Case]:
             else [one_run(runs, index.observed, "observed")]
         )
         for region_name in settings.regions or [""]:
-            region = (settings.regions or {}).get(region_name)
             place = joined(region_name, index_name)
-            first = observed[0]
-            if region and not (first.space.is_located or len(columns_of(first, region.bare_name))):
-                raise InputError(f"`regions` needs positions, and {first.name} has none")
+            in_region = list(context.variants[place]) if settings.regions else observed
             with concerning(place):
-                own = cut_region(observed, region) if region else observed
-                yield _case(region_name, index_name, index, own, settings, context)
+                yield _case(region_name, index_name, index, in_region, settings, context)
 
 
 def _case(

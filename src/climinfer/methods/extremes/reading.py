@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from climinfer.methods.shared.labels import joined
+from climinfer.core.names import joined
 from climinfer.methods.shared.verdicts import Estimate
 
 KIND_NAMES = {"corrected": "corrected", "csei": "CSE-I", "cse": "CSE"}

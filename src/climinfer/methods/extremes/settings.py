@@ -1,9 +1,10 @@
 """The keys of an `extremes` analysis."""
 
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from climinfer.core.names import joined
 from climinfer.core.settings import (
     Count,
     Number,
@@ -14,7 +15,8 @@ from climinfer.core.settings import (
     Settings,
 )
 from climinfer.methods.shared.settings import Analysis, datasets_in
-from climinfer.prepare.settings import Group, Regions, Selection
+from climinfer.prepare.group import Group, RegionVariants
+from climinfer.prepare.settings import Regions, Selection
 
 Tail = Literal["max", "min"]
 Fit = Literal["shift", "scale"]
@@ -114,8 +116,6 @@ class Extremes(Analysis):
     """Cluster jobs that share the bootstrap or the perfect-model runs. Results do not depend on
     it."""
 
-    parallel: ClassVar = True
-
     @model_validator(mode="after")
     def _complete(self) -> Self:
         for name, index in self.each_index().items():
@@ -146,11 +146,20 @@ class Extremes(Analysis):
             groups[name] = Group(
                 datasets_in(index.observed, [signal for signal in signals if signal.ensemble]),
                 self.prepare.with_defaults(time=yearly | {"statistic": index.tail}),
+                variants=self._regions_of(name, index),
             )
             if given := datasets_in([signal for signal in signals if signal.given]):
                 steps = self.prepare.model_copy(update={"time": None}).with_defaults(time=yearly)
                 groups[given_group(name)] = Group(given, steps)
         return groups
+
+    def _regions_of(self, name: str, index: Index) -> RegionVariants | None:
+        """The index's observations in each region, labelled like the cases."""
+        if not self.regions:
+            return None
+        assert index.observed
+        regions = {joined(label, name): region for label, region in self.regions.items()}
+        return RegionVariants(selection=index.observed, regions=regions)
 
     def job_count(self) -> int:
         return self.jobs

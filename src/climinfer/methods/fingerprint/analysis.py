@@ -18,8 +18,8 @@ from climinfer.methods.shared import held_out
 from climinfer.methods.shared.context import Context
 from climinfer.methods.shared.labels import labelled
 from climinfer.methods.shared.settings import MAIN
+from climinfer.prepare.covariance import Covariance, Whitener, covariance_of
 from climinfer.prepare.diagnostic import Sampler
-from climinfer.prepare.whiten import Covariance, Whitener, covariance_of
 
 _MOST_TRUNCATIONS = 40
 

@@ -16,7 +16,7 @@ from climinfer.core.arrays import Floats
 from climinfer.methods.fingerprint.separable import Layout, Separable
 from climinfer.methods.shared.held_out import Fold, folds, regressed, truncated
 from climinfer.methods.shared.verdicts import Estimate, quadratic_limits
-from climinfer.prepare.whiten import Covariance, Whitener, covariance_of
+from climinfer.prepare.covariance import Covariance, Whitener, covariance_of
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from climinfer.core.arrays import Bools, Floats, Ints
 from climinfer.core.errors import InputError
-from climinfer.prepare.whiten import Covariance
+from climinfer.prepare.covariance import Covariance
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,8 @@ from climinfer.core.settings import (
     Settings,
 )
 from climinfer.methods.shared.settings import MAIN, Analysis, whitened_group
-from climinfer.prepare.settings import Diagnostic, Group, Segments, Selection
+from climinfer.prepare.group import Group
+from climinfer.prepare.settings import Diagnostic, Segments, Selection
 
 
 class MeanSignal(Settings):

@@ -23,15 +23,14 @@ from climinfer.methods.shared.ensemble import (
     ensemble_cases,
 )
 from climinfer.methods.shared.labels import labelled
-from climinfer.prepare.settings import Time
-from climinfer.prepare.time import aggregate_time
+from climinfer.prepare.group import MONTHS
 
 
 def analyse(runs: Sequence[Run], settings: Projections, context: Context) -> xr.Dataset:
-    cases = changes(ensemble_cases(runs, settings), settings)
+    cases = changes(ensemble_cases(runs, settings, context), settings)
     cases.keep_with_models(1)
     results = change_table(cases)
-    results.update(_annual_cycle(cases.runs, settings))
+    results.update(_annual_cycle(context.variants.get(MONTHS, []), settings))
     if len(set(results.rcm.values) - {""}) > 1 and len(set(results.model.values)) > 1:
         results.update(_filled(results, cases.warnings))
     if (areas := context.patterns) and areas.names:
@@ -63,19 +62,13 @@ def _annual_cycle(runs: Sequence[Run], settings: Projections) -> xr.Dataset:
     have months."""
     cycles: dict[Case, dict[str, list[Floats]]] = defaultdict(lambda: defaultdict(list))
     for run in runs:
-        if run.time.unit == "day" or run.time.frequency == "monthly":
-            run = aggregate_time(run, [Time(over="month")])
-            for case, values in zip(components(run), run.load().T, strict=True):
-                months = [
-                    (run.time.months % 12 == month) & ~np.isnan(values) for month in range(12)
-                ]
-                entries = [Entry(run, run.time.years[own], values[own]) for own in months]
-                parts = [
-                    [e.during(period) for e in entries] for period in settings.periods(run.name)
-                ]
-                if all(part is not None for own in parts for part in own):
-                    before, after = (np.mean(np.array(own), axis=1) for own in parts)
-                    cycles[case][run.model or run.dataset].append(after - before)
+        for case, values in zip(components(run), run.load().T, strict=True):
+            months = [(run.time.months % 12 == month) & ~np.isnan(values) for month in range(12)]
+            entries = [Entry(run, run.time.years[own], values[own]) for own in months]
+            parts = [[e.during(period) for e in entries] for period in settings.periods(run.name)]
+            if all(part is not None for own in parts for part in own):
+                before, after = (np.mean(np.array(own), axis=1) for own in parts)
+                cycles[case][run.model or run.dataset].append(after - before)
     if not cycles:
         return xr.Dataset()
     quantiles = [0, 0.25, 0.5, 0.75, 1]

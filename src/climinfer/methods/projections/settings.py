@@ -17,4 +17,4 @@ class Projections(Changes):
     highlight: OneOrMany[str] | None = None
     """Models or members to name in the scatter plot."""
 
-    tables: ClassVar = ("changes.csv",)
+    needs_months: ClassVar = True

@@ -1,16 +1,15 @@
-"""summary.csv, the tidy table, and the findings for the report."""
+"""The rows of summary.csv, and the findings for the report."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 import xarray as xr
 
 from climinfer.core.arrays import Floats
-from climinfer.io.summary import Cell, Findings, Row, Table
+from climinfer.io.summary import Findings, Row, Table
 from climinfer.methods.shared.labels import number, percent
 
 _QUANTILES = {"min": 0, "q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95, "max": 1}
-_PARTS = ("scenario", "region", "season", "variable")
 
 
 def model_means(results: xr.Dataset) -> xr.DataArray:
@@ -60,21 +59,6 @@ def summary_rows(results: xr.Dataset) -> Iterator[Row]:
                 yield Row(name, f"sd_{key}", values.std(ddof=1), units=units, note=own)
             for source, share in zip(case.source.values, case.variance_share.values, strict=True):
                 yield Row(name, f"variance_share_{source}", share, note=note)
-
-
-def tidy_rows(results: xr.Dataset) -> Iterator[Sequence[Cell]]:
-    yield ("model", "member", "rcm", *_PARTS, "change", "units")
-    runs = list(
-        zip(*(results[key].values.tolist() for key in ("model", "member", "rcm")), strict=True)
-    )
-    for case in _cases(results):
-        labels = [case[f"case_{part}"].item() for part in _PARTS]
-        for run, value in zip(runs, case.change.values.tolist(), strict=True):
-            if not np.isnan(value):
-                yield (*run, *labels, value, case.case_units.item())
-
-
-TABLES = {"changes.csv": tidy_rows}
 
 
 def _answer(case: xr.Dataset, statistics: dict[str, float]) -> str:

@@ -21,7 +21,7 @@ _RANDOM_SUBSETS = 1000
 
 
 def analyse(runs: Sequence[Run], settings: Select, context: Context) -> xr.Dataset:
-    cases = changes(ensemble_cases(runs, settings), settings)
+    cases = changes(ensemble_cases(runs, settings, context), settings)
     cases.keep_with_models(2)
     warnings = cases.warnings
     results = _complete(change_table(cases), warnings)

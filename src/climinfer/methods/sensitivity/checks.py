@@ -10,7 +10,7 @@ from climinfer.core.arrays import Floats
 from climinfer.methods.sensitivity import posterior
 from climinfer.methods.sensitivity.inference import Evidence, Inference
 from climinfer.methods.shared.labels import labelled, stacked
-from climinfer.prepare.whiten import Covariance
+from climinfer.prepare.covariance import Covariance
 
 _NEAR_POINTS, _MOST_LEFT_OUT, _MOST_DRAWN = 3000, 100, 200
 

@@ -16,7 +16,7 @@ from climinfer.methods.sensitivity.posterior import Grid
 from climinfer.methods.sensitivity.settings import Normal
 from climinfer.methods.sensitivity.simulations import Simulations
 from climinfer.methods.shared import held_out
-from climinfer.prepare.whiten import Covariance, covariance_of
+from climinfer.prepare.covariance import Covariance, covariance_of
 
 _MOST_SCANNED = 60
 

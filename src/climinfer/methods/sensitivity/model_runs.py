@@ -15,8 +15,8 @@ from climinfer.methods.sensitivity.energy_balance import OUTPUTS, Planet, respon
 from climinfer.methods.sensitivity.forcing import Forcing
 from climinfer.methods.sensitivity.settings import Sensitivity, SensitivityDiagnostic
 from climinfer.methods.sensitivity.simulations import Simulations
-from climinfer.prepare.chain import prepare_series
 from climinfer.prepare.diagnostic import HEAT_UNITS, Sampler, at_dates
+from climinfer.prepare.in_memory import prepare_series
 
 _SIDE = 14
 """Runs along the sensitivity and along the diffusivity. The model is linear in the aerosols."""

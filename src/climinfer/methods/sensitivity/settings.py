@@ -18,7 +18,8 @@ from climinfer.core.settings import (
     Share,
 )
 from climinfer.methods.shared.settings import MAIN, Analysis, datasets_in, whitened_group
-from climinfer.prepare.settings import Diagnostic, Group, Prepare, Selection
+from climinfer.prepare.group import Group
+from climinfer.prepare.settings import Diagnostic, Prepare, Selection
 
 Output = Literal["global", "nh", "sh", "heat", "heat_700", "heat_2000"]
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from climinfer.core.arrays import Floats
 from climinfer.core.errors import InputError, concerning, listing, suggestion
+from climinfer.core.names import joined
 from climinfer.io.matching import folded
 from climinfer.io.run import Run
 from climinfer.methods.sensitivity.emulator import Emulator, Spline, ThinPlate
 from climinfer.methods.sensitivity.settings import Sensitivity
-from climinfer.methods.shared.labels import joined
 from climinfer.prepare.diagnostic import Sampler
 from climinfer.prepare.selection import select
 

@@ -18,7 +18,7 @@ from climinfer.methods.sensitivity.inference import Evidence, Inference
 from climinfer.methods.sensitivity.posterior import Grid
 from climinfer.methods.sensitivity.simulations import Simulations
 from climinfer.methods.shared.labels import labelled
-from climinfer.prepare.whiten import Covariance, covariance_of
+from climinfer.prepare.covariance import Covariance, covariance_of
 
 _LEAST_STEPS, _LEAST_NODES = 6, 25
 

@@ -6,9 +6,10 @@ import numpy as np
 import xarray as xr
 
 from climinfer.core.errors import listing
+from climinfer.core.names import joined
 from climinfer.io.summary import Findings, Row, Table
 from climinfer.methods.sensitivity.doubts import caveats
-from climinfer.methods.shared.labels import joined, number, percent
+from climinfer.methods.shared.labels import number, percent
 from climinfer.methods.shared.verdicts import Estimate
 
 POSTERIOR_NAMES = {

@@ -1,7 +1,7 @@
 """An ensemble sorted into cases: one scenario, region, season and variable each."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -10,15 +10,16 @@ import xarray as xr
 
 from climinfer.core.arrays import Floats, Ints
 from climinfer.core.errors import InputError, listing
+from climinfer.core.names import joined
 from climinfer.core.settings import period_months
 from climinfer.io.grids import Components, Stations
 from climinfer.io.results import remark_attributes
-from climinfer.io.run import Run, in_common_units
+from climinfer.io.run import Run
+from climinfer.methods.shared.context import Context
 from climinfer.methods.shared.ensemble_settings import Ensemble, Periods
-from climinfer.methods.shared.labels import joined, stacked
-from climinfer.prepare.selection import select
-from climinfer.prepare.settings import Time
-from climinfer.prepare.time import aggregate_time
+from climinfer.methods.shared.labels import stacked
+from climinfer.prepare.group import ANNUAL
+from climinfer.prepare.selection import pooled
 
 
 class Case(NamedTuple):
@@ -110,20 +111,12 @@ class Cases:
             self.entries = {case._replace(scenario=""): own for case, own in self.entries.items()}
 
 
-def ensemble_cases(runs: Sequence[Run], settings: Ensemble) -> Cases:
-    by_variable = defaultdict(list)
-    for selection in settings.dataset:
-        for run in select(runs, selection):
-            by_variable[run.variable].append(run)
-    # Columns of a table that states no variable may each have their own units.
-    runs = [
-        run
-        for variable, own in by_variable.items()
-        for run in (in_common_units(own) if variable != "value" or own[0].units else own)
-    ]
+def ensemble_cases(runs: Sequence[Run], settings: Ensemble, context: Context) -> Cases:
+    runs = pooled(runs, settings.dataset)
     entries: dict[Case, dict[str, Entry]] = defaultdict(dict)
-    for run in runs:
-        for case, entry in _entries(run, settings.seasons):
+    for position, run in enumerate(runs):
+        yearly = {season: context.variants[season][position] for season in settings.each_season()}
+        for case, entry in _entries(run, yearly):
             if entries[case].setdefault(entry.name, entry) is not entry:
                 raise InputError(
                     f"{run.name} and {entries[case][entry.name].run.name} are the same run of "
@@ -151,22 +144,22 @@ def components(run: Run) -> list[Case]:
     return [Case(scenario, *own, run.units) for own in zip(*labels, strict=True)]
 
 
-def _entries(run: Run, seasons: list[str] | None) -> Iterator[tuple[Case, Entry]]:
+def _entries(run: Run, by_season: Mapping[str, Run]) -> Iterator[tuple[Case, Entry]]:
+    """`by_season` has the run's yearly series of each season that is asked for."""
     cases = components(run)
     if run.time.unit == "row" and len(run.time) > 1:
         raise InputError(
             f"{run.name} has {len(run.time)} rows and no dates; say with `labels` which columns "
             "are the time, the model and the member"
         )
+    # Such a table is the same under every season, and its columns are chosen by their own.
     ready = run.time.unit == "row" or any(case.season for case in cases)
-    for season in [""] if ready else seasons or [""]:
-        over = (
-            [] if run.time.unit in ("row", "year") and not season else [Time(over=season or "year")]
-        )
-        yearly = aggregate_time(run, over)
+    series = {"": next(iter(by_season.values()))} if ready else by_season
+    for season, yearly in series.items():
         for case, values in zip(cases, yearly.load().T, strict=True):
             valid = ~np.isnan(values)
-            if valid.any() and (not ready or not seasons or case.season in seasons):
+            wanted = not ready or ANNUAL in by_season or case.season in by_season
+            if valid.any() and wanted:
                 years = None if run.time.unit == "row" else yearly.time.years[valid]
                 yield case._replace(season=case.season or season), Entry(run, years, values[valid])
 

@@ -1,13 +1,14 @@
 """The keys that the methods for ensembles share."""
 
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from pydantic import model_validator
 
 from climinfer.core.errors import InputError
 from climinfer.core.settings import FileName, OneOrMany, Period, Settings, short_form
 from climinfer.methods.shared.settings import MAIN, Analysis, datasets_in
-from climinfer.prepare.settings import Group, Season, Selection
+from climinfer.prepare.group import ANNUAL, Group, SeasonVariants
+from climinfer.prepare.settings import Season, Selection
 
 
 class Families(Settings):
@@ -35,8 +36,17 @@ class Ensemble(Analysis):
     seasons: OneOrMany[Season] | None = None
     """Seasons such as `DJF`, or `year`, each a case of its own. By default annual means."""
 
+    needs_months: ClassVar[bool] = False
+
+    def each_season(self) -> list[str]:
+        return self.seasons or [ANNUAL]
+
     def groups(self) -> dict[str, Group]:
-        return {MAIN: Group(datasets_in(self), self.prepare.with_defaults(space="mean"))}
+        seasons = SeasonVariants(
+            selections=self.dataset, seasons=self.each_season(), monthly=self.needs_months
+        )
+        steps = self.prepare.with_defaults(space="mean")
+        return {MAIN: Group(datasets_in(self), steps, variants=seasons)}
 
 
 class Periods(Ensemble):

@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from climinfer.core.arrays import Floats, Ints
-from climinfer.prepare.whiten import Covariance, Whitener
+from climinfer.prepare.covariance import Covariance, Whitener
 
 _MOST_FOLDS = 25
 

@@ -36,11 +36,6 @@ def stacked(parts: Iterable[xr.Dataset], dim: str, names: Iterable[str]) -> xr.D
     ).assign_coords({dim: list(names)})
 
 
-def joined(*parts: str) -> str:
-    """The name of a subject in summary.csv."""
-    return "/".join(filter(None, parts))
-
-
 def number(value: float, units: str = "") -> str:
     if math.isnan(value):
         return "none"

@@ -1,11 +1,11 @@
 """The keys that every analysis has, and what it tells the workflow about its needs."""
 
 from collections.abc import Mapping, Sequence
-from typing import ClassVar
 
 from climinfer.core.settings import Settings, walk
 from climinfer.io.run import Run
-from climinfer.prepare.settings import Diagnostic, Group, Prepare, Selection
+from climinfer.prepare.group import Group
+from climinfer.prepare.settings import Diagnostic, Prepare, Selection
 from climinfer.prepare.used_keys import check_spatial_steps
 
 MAIN = ""
@@ -19,16 +19,6 @@ class Analysis(Settings):
     """A heading for the report."""
     prepare: Prepare = Prepare()
     """What is done to all of the analysis's data first."""
-
-    parallel: ClassVar[bool] = False
-    """Whether the method can use several cores."""
-    tables: ClassVar[tuple[str, ...]] = ()
-    """The CSV files that it writes beside summary.csv."""
-
-    @classmethod
-    def package(cls) -> str:
-        """Where the modules `analysis` and `summary` are."""
-        return cls.__module__.rpartition(".")[0]
 
     def groups(self) -> dict[str, Group]:
         """The datasets that the method reads, in groups that are each prepared alike."""

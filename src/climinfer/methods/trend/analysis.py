@@ -17,7 +17,7 @@ from climinfer.methods.trend.settings import Trend
 
 
 def analyse(runs: Sequence[Run], settings: Trend, context: Context) -> xr.Dataset:
-    cases = ensemble_cases(runs, settings)
+    cases = ensemble_cases(runs, settings, context)
     cases.need_years("trend")
     if short := {e.name for own in cases.entries.values() for e in own if len(e.values) < 3}:
         cases.warnings.append(

@@ -21,14 +21,14 @@ from climinfer.methods.uncertainty.sample import Sample
 from climinfer.methods.uncertainty.scenarios import Spread, across_scenarios
 from climinfer.methods.uncertainty.settings import Uncertainty
 from climinfer.methods.uncertainty.shares import SOURCES, MeanSquares, shares
-from climinfer.prepare.detrend import loess
+from climinfer.prepare.curves import loess
 
 _SPAN = 0.75
 _FEW_FAMILIES = 8
 
 
 def analyse(runs: Sequence[Run], settings: Uncertainty, context: Context) -> xr.Dataset:
-    cases = ensemble_cases(runs, settings)
+    cases = ensemble_cases(runs, settings, context)
     cases.need_years("uncertainty")
     cases.keep_covering(settings)
     cases.keep_with_models(3)

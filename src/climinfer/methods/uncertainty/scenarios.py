@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from climinfer.core.names import joined
 from climinfer.methods.shared.context import Context
 from climinfer.methods.shared.ensemble import Case
-from climinfer.methods.shared.labels import joined, labelled
+from climinfer.methods.shared.labels import labelled
 from climinfer.methods.uncertainty.shares import SOURCES, MeanSquares, shares_with_scenarios
 
 

@@ -1,6 +1,6 @@
 """The keys of an `uncertainty` analysis."""
 
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -38,5 +38,3 @@ class Uncertainty(Periods):
     """Refits for each bootstrap."""
     highlight: str | None = None
     """The case whose diagnostics are drawn, such as `AL/JJA/tas`. By default the first."""
-
-    parallel: ClassVar = True

@@ -6,10 +6,11 @@ import numpy as np
 import xarray as xr
 
 from climinfer.core.errors import counted, listing
+from climinfer.core.names import joined
 from climinfer.io.summary import Findings, Row, Table, notes
 from climinfer.methods.shared.ensemble import Case, subject
 from climinfer.methods.shared.families import UNKNOWN_FAMILIES
-from climinfer.methods.shared.labels import joined, number, percent
+from climinfer.methods.shared.labels import number, percent
 from climinfer.methods.shared.verdicts import Estimate
 
 _SPREADS = ("sd_year", "sd_member", "sd_model", "sd_family")

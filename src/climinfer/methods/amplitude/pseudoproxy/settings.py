@@ -7,7 +7,8 @@ from pydantic import Field
 from climinfer.core.settings import OneOrMany, Positive, Probability, Share
 from climinfer.methods.amplitude.settings import Model
 from climinfer.methods.shared.settings import MAIN, Analysis, datasets_in
-from climinfer.prepare.settings import Group, Selection
+from climinfer.prepare.group import Group
+from climinfer.prepare.settings import Selection
 
 Noise = Annotated[Share, Field(lt=1)]
 

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
+from climinfer.core.names import joined
 from climinfer.io.summary import Findings, Row, Table
 from climinfer.methods.amplitude.models import PROPER
 from climinfer.methods.amplitude.pseudoproxy.analysis import NO_NOISE, UNWEIGHTED, WEIGHTED
-from climinfer.methods.shared.labels import joined, number, percent
+from climinfer.methods.shared.labels import number, percent
 from climinfer.methods.shared.verdicts import covering
 
 

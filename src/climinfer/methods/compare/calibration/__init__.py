@@ -1,0 +1,1 @@
+"""`compare` on synthetic data with a known truth, for a `calibration` analysis to repeat."""

@@ -1,0 +1,33 @@
+"""Which figures a comparison gets, in the order of the report."""
+
+from collections.abc import Iterator
+
+import xarray as xr
+
+from climinfer.io.results import recorded
+from climinfer.methods.compare.figures import candidates, inputs, pairs, patterns
+from climinfer.plots.style import Plot
+
+
+def plots(results: xr.Dataset) -> Iterator[Plot]:
+    if results.attrs["mode"] == "all_pairs":
+        yield pairs.dendrogram(results)
+        yield pairs.matrix(results, "total")
+        yield pairs.matrix(results, "noise")
+    else:
+        yield candidates.total_deviance(results)
+        yield candidates.step_deviances(results)
+        if "difference" in results:
+            yield candidates.sizes(results)
+        for step in results.tested.values.tolist():
+            yield (
+                candidates.noise_ratios(results)
+                if step == "noise"
+                else candidates.discriminants(results, step)
+            )
+            yield from patterns.pattern_plots(results, step, recorded(results, "highlight"))
+    yield inputs.series(results)
+    if "basis" in results:
+        yield inputs.laplacians(results)
+    if "scan_p" in results:
+        yield inputs.whiteness(results)
