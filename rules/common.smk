@@ -12,6 +12,7 @@ sys.path.insert(0, str(ROOT / "scripts"))
 
 import job as _puts_library_on_path
 from climinfer.core.errors import InputError
+from climinfer.core.files import RESULT_FILES
 from climinfer.methods.registry import DEMO_PARTS
 from climinfer.study.imports import code_used_by
 from climinfer.study.load import load_study
@@ -52,11 +53,10 @@ except InputError as error:
 if workflow.is_main_process:
     release_abandoned_locks(plan.output, Path(".snakemake", "locks"))
 
-STANDARD_RESULTS = ("results.nc", "summary.csv", "findings.json", "figures")
 RESULTS = [
     plan.output / name / file
     for name, analysis in plan.study.analyses.items()
-    for file in (*STANDARD_RESULTS, *METHODS[analysis.method].tables)
+    for file in (*RESULT_FILES, *METHODS[analysis.method].tables)
 ]
 
 

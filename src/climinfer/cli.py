@@ -9,6 +9,7 @@ from typing import NoReturn
 
 from climinfer import __version__
 from climinfer.core.errors import InputError
+from climinfer.core.files import RESULT_FILES
 
 _PACKAGE = Path(__file__).resolve().parent
 _WORKFLOW = _PACKAGE / "workflow" if (_PACKAGE / "workflow").is_dir() else _PACKAGE.parents[1]
@@ -73,7 +74,7 @@ def snakemake_arguments(arguments: list[str]) -> list[str]:
         arguments = ["--configfile", *arguments]
     known, others = parser.parse_known_args(arguments)
     studies, targets = known.configfile[:1], known.configfile[1:]
-    if any(_is_study(name) and Path(name).name != "findings.json" for name in targets):
+    if any(_is_study(name) and Path(name).name not in RESULT_FILES for name in targets):
         parser.error("give one study file")
     others[:0] = [str(Path(name).resolve()) if "/" in name else name for name in targets]
     config = [

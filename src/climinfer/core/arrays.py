@@ -1,4 +1,4 @@
-"""Names for array types."""
+"""Names for array types, and small operations on arrays."""
 
 from itertools import pairwise
 
@@ -14,6 +14,11 @@ def ratio(total: Floats, weight: Floats, enough: Bools | bool = True) -> Floats:
     """`total / weight`, missing where there is no weight or not `enough`."""
     result = np.full(np.broadcast_shapes(total.shape, weight.shape), np.nan)
     return np.divide(total, weight, out=result, where=(weight > 0) & enough)
+
+
+def change_weights(before: Bools, after: Bools) -> Floats:
+    """The weights w for which w @ series is its mean over `after` less its mean over `before`."""
+    return after / after.sum() - before / before.sum()
 
 
 def consecutive(numbers: Ints) -> list[slice]:

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+RESULT_FILES = ("results.nc", "summary.csv", "findings.json", "figures")
+"""What the folder of every analysis holds."""
 _ZARR_MARKERS = (".zgroup", "zarr.json")
 
 
