@@ -6,7 +6,7 @@ import xarray as xr
 from work_files import WorkFiles
 
 from climinfer.methods.shared.context import Context
-from climinfer.methods.shared.method import Method
+from climinfer.methods.shared.interface import Method
 from climinfer.methods.shared.settings import Analysis
 from climinfer.prepare.prepared import Prepared
 from climinfer.study.registry import METHODS

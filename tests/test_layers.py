@@ -40,8 +40,19 @@ def test_a_layer_imports_only_those_before_it(layer):
 
 
 def test_methods_do_not_import_each_other():
-    methods = {path.parent.name for path in LIBRARY.glob("methods/*/analysis.py")}
+    methods = {path.parent.name for path in LIBRARY.glob("methods/*/method.py")} | {"registry"}
     for method in (*methods, "shared"):
         for path in (LIBRARY / "methods" / method).rglob("*.py"):
             used = {name[2] for name in imports(path) if name[:2] == ["climinfer", "methods"]}
             assert used & methods <= {method}, path
+
+
+def test_methods_leave_the_stages_to_the_plan():
+    stages = {"time", "regrid", "region", "segments", "mask", "laplacian", "space", "anomaly"}
+    stages |= {"detrend", "whiten", "seasons"}
+    assert all((LIBRARY / "prepare" / f"{stage}.py").is_file() for stage in stages)
+    for path in (LIBRARY / "methods").rglob("*.py"):
+        # The code that makes synthetic data borrows grids and outlines, and whitens its samples.
+        if not {"demo", "trials"} & set(path.relative_to(LIBRARY).parts):
+            used = {name[2] for name in imports(path) if name[:2] == ["climinfer", "prepare"]}
+            assert not used & stages, path

@@ -1,3 +1,4 @@
+import ast
 import json
 
 import jsonschema
@@ -7,6 +8,7 @@ from ruamel.yaml import YAML
 from climinfer.core.errors import InputError
 from climinfer.study.load import load_study
 from climinfer.study.reference import json_schema, reference_page
+from climinfer.study.signatures import stub_file
 from workflow_runner import ROOT
 
 STUDY = """\
@@ -83,6 +85,8 @@ def test_faults_are_placed_and_explained(load, old, new, message):
 def test_the_generated_files_are_current():
     assert (ROOT / "docs/study.md").read_text() == reference_page(), "./run generate"
     assert json.loads((ROOT / "config/schema.json").read_text()) == json_schema(), "./run generate"
+    stubs = (ROOT / "src/climinfer/api/calls.pyi").read_text()
+    assert ast.dump(ast.parse(stubs)) == ast.dump(ast.parse(stub_file())), "./run generate"
 
 
 def test_the_json_schema_takes_the_demo_and_refuses_an_unknown_key():

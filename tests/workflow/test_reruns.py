@@ -69,6 +69,20 @@ def test_changed_code_reruns_what_imports_it(after):
     assert after(f"{library}/methods/compare/null.py", "2**16", "2**15") == {}
 
 
+def test_a_rule_depends_only_on_its_part_of_its_method(after):
+    folder, comment = "project/src/climinfer/methods", '# why\n"""'
+    assert after(f"{folder}/describe/figures.py", '"""', comment) == {
+        "describe_figures": 2,
+        "report": 1,
+    }
+    assert after(f"{folder}/describe/summary.py", '"""', comment) == {
+        "describe_tables": 2,
+        "report": 1,
+    }
+    assert after(f"{folder}/describe/settings.py", '"""', comment)["describe"] == 2
+    assert after(f"{folder}/trend/settings.py", '"""', comment) == {}
+
+
 def test_an_input_replaced_by_an_older_file_leaves_no_stale_result(home):
     before = float(summary(home / "results/study/whole")["all", "mean"]["estimate"])
     os.utime(write_field(home / "A.nc", field() + 2), (1e9, 1e9))

@@ -12,8 +12,6 @@ import xarray as xr
 
 from climinfer import api
 from climinfer.cli import snakemake_arguments
-from climinfer.study.load import load_study
-from climinfer.study.registry import METHODS
 from loopback import serving
 from synthetic import field, write_field, yearly
 from workflow_runner import ROOT, climinfer, planned, summary
@@ -126,13 +124,6 @@ def test_cores_jobs_and_the_python_call_give_the_same_numbers(tmp_path):
         xr.testing.assert_equal(
             found[["replicate", "scaling"]], expected.data[["replicate", "scaling"]]
         )
-
-
-@pytest.mark.parametrize("method", METHODS)
-def test_every_method_has_a_valid_template_and_a_call(method):
-    study = load_study(METHODS[method].template, {})
-    assert {analysis.method for analysis in study.analyses.values()} == {method}
-    assert getattr(api, method).__doc__.count("\n") > 2
 
 
 def test_init_overwrites_nothing(tmp_path):

@@ -5,7 +5,7 @@ from typing import Any
 
 from climinfer.api.in_process import analyse
 from climinfer.api.result import Result
-from climinfer.methods.shared.method import Method
+from climinfer.methods.shared.interface import Method
 from climinfer.study.registry import METHODS
 from climinfer.study.signatures import call_docstring, call_signature
 

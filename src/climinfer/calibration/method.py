@@ -4,7 +4,7 @@ from pathlib import Path
 
 from climinfer.calibration.settings import Calibration
 from climinfer.methods.registry import SCENARIOS
-from climinfer.methods.shared.method import (
+from climinfer.methods.shared.interface import (
     FiguresModule,
     Method,
     ReplicatingModule,

@@ -11,7 +11,7 @@ from climinfer.methods.fingerprint.method import METHOD as FINGERPRINT
 from climinfer.methods.projections.method import METHOD as PROJECTIONS
 from climinfer.methods.select.method import METHOD as SELECT
 from climinfer.methods.sensitivity.method import METHOD as SENSITIVITY
-from climinfer.methods.shared.method import Method
+from climinfer.methods.shared.interface import Method
 from climinfer.methods.trend.method import METHOD as TREND
 from climinfer.methods.uncertainty.method import METHOD as UNCERTAINTY
 

@@ -8,10 +8,11 @@ from pathlib import Path
 
 import climinfer
 from climinfer.core.settings import Settings
-from climinfer.methods.shared.method import Loader
+from climinfer.methods.shared.interface import Loader
 
 _SOURCE = Path(climinfer.__file__).resolve().parents[1]
 _IMPORT = re.compile(r"^ *(?:from (\S+) )?import (\([^)]*\)|.*)", re.MULTILINE)
+_FOR_TYPES_ONLY = re.compile(r"^if TYPE_CHECKING:\n(?:(?:    .*)?\n)*", re.MULTILINE)
 _REGISTRIES = {_SOURCE / "climinfer" / layer / "registry.py" for layer in ("methods", "study")}
 """They lead to every method, of which a job runs only the parts that its rule names."""
 
@@ -40,7 +41,7 @@ def _imported(source: str, importer: Path) -> list[Path]:
     # Parsing every module properly would add half a second to each start of the workflow.
     names = [
         f"{module}.{name}" if module else name
-        for module, listed in _IMPORT.findall(source)
+        for module, listed in _IMPORT.findall(_FOR_TYPES_ONLY.sub("", source))
         for name in re.findall(r"[\w.]+", listed)
     ]
     return _files(names, importer)

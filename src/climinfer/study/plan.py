@@ -16,7 +16,7 @@ from typing import Any
 from climinfer.core.errors import InputError
 from climinfer.core.files import shapefile_companions, size_and_date
 from climinfer.core.settings import NamedFile, Settings, walk
-from climinfer.methods.shared.method import Method
+from climinfer.methods.shared.interface import Method
 from climinfer.methods.shared.settings import Analysis
 from climinfer.prepare.plan import Node, Read, Step, plan_group
 from climinfer.study.dataset_files import DatasetFiles

@@ -5,7 +5,7 @@ from functools import cache
 from inspect import Parameter, Signature
 from typing import Any
 
-from climinfer.methods.shared.method import Method
+from climinfer.methods.shared.interface import Method
 from climinfer.study.registry import METHODS
 from climinfer.study.schema import Study
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from climinfer.methods.amplitude.calibration.settings import AmplitudeTrial
 from climinfer.methods.amplitude.demo.layout import FILES
 from climinfer.methods.amplitude.settings import Amplitude
-from climinfer.methods.shared.method import (
+from climinfer.methods.shared.interface import (
     AnalysisModule,
     Demo,
     DemoModule,

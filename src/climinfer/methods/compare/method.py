@@ -5,7 +5,7 @@ from pathlib import Path
 from climinfer.methods.compare.calibration.settings import CompareTrial
 from climinfer.methods.compare.demo.layout import FILES
 from climinfer.methods.compare.settings import Compare
-from climinfer.methods.shared.method import (
+from climinfer.methods.shared.interface import (
     AnalysisModule,
     Demo,
     DemoModule,

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from climinfer.methods.describe.settings import Describe
-from climinfer.methods.shared.method import (
+from climinfer.methods.shared.interface import (
     AnalysisModule,
     FiguresModule,
     Method,

@@ -5,7 +5,7 @@ from pathlib import Path
 from climinfer.methods.extremes.calibration.settings import ExtremesTrial
 from climinfer.methods.extremes.demo.layout import FILES
 from climinfer.methods.extremes.settings import Extremes
-from climinfer.methods.shared.method import (
+from climinfer.methods.shared.interface import (
     Demo,
     DemoModule,
     FiguresModule,

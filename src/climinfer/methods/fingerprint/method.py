@@ -4,7 +4,7 @@ from pathlib import Path
 
 from climinfer.methods.fingerprint.calibration.settings import FingerprintTrial
 from climinfer.methods.fingerprint.settings import Fingerprint
-from climinfer.methods.shared.method import (
+from climinfer.methods.shared.interface import (
     AnalysisModule,
     FiguresModule,
     Method,

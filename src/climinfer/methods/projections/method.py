@@ -4,7 +4,7 @@ from pathlib import Path
 
 from climinfer.methods.projections.demo.layout import FILES
 from climinfer.methods.projections.settings import Projections
-from climinfer.methods.shared.method import (
+from climinfer.methods.shared.interface import (
     AnalysisModule,
     Demo,
     DemoModule,

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from climinfer.methods.select.settings import Select
-from climinfer.methods.shared.method import (
+from climinfer.methods.shared.interface import (
     AnalysisModule,
     FiguresModule,
     Method,

@@ -5,7 +5,7 @@ from pathlib import Path
 from climinfer.methods.sensitivity.calibration.settings import SensitivityTrial
 from climinfer.methods.sensitivity.demo.layout import PARAMETER_FILES, WARMING_FILES
 from climinfer.methods.sensitivity.settings import Sensitivity
-from climinfer.methods.shared.method import (
+from climinfer.methods.shared.interface import (
     AnalysisModule,
     Demo,
     DemoModule,

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from climinfer.methods.shared.method import (
+from climinfer.methods.shared.interface import (
     AnalysisModule,
     FiguresModule,
     Method,

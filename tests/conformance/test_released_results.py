@@ -1,4 +1,4 @@
-"""Results of the released demo, which is synthetic, as the code of d363dde stored them."""
+"""A result of each released method on the synthetic archive, as the code of d363dde stored it."""
 
 import tarfile
 from pathlib import Path
@@ -8,6 +8,8 @@ import pytest
 import xarray as xr
 
 from climinfer import api
+from climinfer.study.registry import METHODS
+from wording import assert_readable
 
 ARCHIVE = Path(__file__).with_name("synthetic_format_1.tar.xz")
 with tarfile.open(ARCHIVE) as archive:
@@ -22,6 +24,11 @@ def stored(tmp_path_factory):
     return folder
 
 
+def test_every_released_method_is_still_registered(stored):
+    released = {api.load(stored / analysis).method for analysis in ANALYSES}
+    assert len(released) == 12 and released <= set(METHODS)
+
+
 @pytest.mark.parametrize("analysis", ANALYSES)
 def test_a_result_of_format_1_opens_whole(stored, analysis):
     result = api.load(stored / analysis)
@@ -33,5 +40,6 @@ def test_a_result_of_format_1_opens_whole(stored, analysis):
     numbers = ["estimate", "lower", "upper", "p_value"]
     found = result.summary.loc[rows.index, numbers].to_numpy()
     assert found == pytest.approx(rows[numbers].to_numpy(), rel=1e-8, nan_ok=True)
-    assert result.findings.sentence and "nan" not in result.findings.sentence
+    for sentence in (result.findings.sentence, *result.findings.details):
+        assert_readable(sentence)
     assert result.figures()
