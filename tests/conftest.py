@@ -8,6 +8,16 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ["no_proxy"] = "127.0.0.1"
 
 
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="leave out the tests marked as slow")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--quick"):
+        config.hook.pytest_deselected(items=[i for i in items if i.get_closest_marker("slow")])
+        items[:] = [item for item in items if not item.get_closest_marker("slow")]
+
+
 @pytest.fixture(autouse=True)
 def downloads_of_its_own(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("CLIMINFER_DOWNLOADS", str(tmp_path_factory.mktemp("downloads")))

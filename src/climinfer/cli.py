@@ -4,6 +4,7 @@ import argparse
 import json
 import os
 import sys
+from itertools import pairwise
 from pathlib import Path
 from typing import NoReturn
 
@@ -76,34 +77,37 @@ def snakemake_arguments(arguments: list[str]) -> list[str]:
     studies, targets = known.configfile[:1], known.configfile[1:]
     if any(_is_study(name) and Path(name).name not in RESULT_FILES for name in targets):
         parser.error("give one study file")
-    others[:0] = [str(Path(name).resolve()) if "/" in name else name for name in targets]
+    targets = [str(Path(name).resolve()) if "/" in name else name for name in targets]
+    others = _with_our_profile([*targets, *others])
     config = [
-        *(f"study={json.dumps(str(Path(p).absolute()), ensure_ascii=False)}" for p in studies),
+        *(
+            f"study={json.dumps(str(Path(path).absolute()), ensure_ascii=False)}"
+            for path in studies
+        ),
         *known.config,
     ]
-    others = [
-        part
-        for word in others
-        for part in (word.split("=", 1) if word.startswith("--profile=") else [word])
-    ]
-    for k in range(1, len(others)):
-        if others[k - 1 : k + 1] == ["--profile", "slurm"] and not Path("slurm").exists():
-            others[k] = str(_WORKFLOW / "config" / "profiles" / "slurm")
     sized = any(word.startswith(("--cores", "-c", "--jobs", "-j", "--profile")) for word in others)
     explaining = any(word.startswith(("-n", "--dry", "-q", "--quiet")) for word in others)
     return [
         *([] if explaining else ["--quiet", "host", "reason"]),
         *(["--config", *config] if config else []),
         *([] if sized else ["--cores", "all"]),
-        *(
-            "--snakefile",
-            str(SNAKEFILE),
-            "--scheduler",
-            "greedy",
-            "--rerun-incomplete",
-        ),
+        *("--snakefile", str(SNAKEFILE)),
+        *("--scheduler", "greedy"),
+        "--rerun-incomplete",
         *others,
     ]
+
+
+def _with_our_profile(arguments: list[str]) -> list[str]:
+    """`--profile slurm` means the workflow's, unless the working folder has one of that name."""
+    words: list[str] = []
+    for argument in arguments:
+        words += argument.split("=", 1) if argument.startswith("--profile=") else [argument]
+    for position, pair in enumerate(pairwise(words)):
+        if pair == ("--profile", "slurm") and not Path("slurm").exists():
+            words[position + 1] = str(_WORKFLOW / "config" / "profiles" / "slurm")
+    return words
 
 
 def _is_study(name: str) -> bool:

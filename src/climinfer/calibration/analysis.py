@@ -1,14 +1,14 @@
 """Repeating each scenario, and scoring its tests and intervals."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from climinfer.calibration.scores import interval_scores, rejection_scores
 from climinfer.calibration.settings import Calibration
-from climinfer.core.arrays import Floats
 from climinfer.core.errors import concerning, listing
 from climinfer.core.names import joined
 from climinfer.core.parallel import repeated
@@ -17,12 +17,11 @@ from climinfer.io.run import Run
 from climinfer.methods.registry import SCENARIOS
 from climinfer.methods.shared.context import Context
 from climinfer.methods.shared.labels import labelled
-from climinfer.methods.shared.trials.outcome import INTERVAL, POWER, Outcome
+from climinfer.methods.shared.trials.outcome import INTERVAL, POWER, SIZE, Outcome
 from climinfer.methods.shared.trials.settings import Trial
-from climinfer.methods.shared.verdicts import covering
 
 TOLERANCE = 0.02
-_SCORES = {
+_MEANINGS = {
     "rate": "coverage of an interval, or rejection rate of a test",
     "rate_error": "its Monte Carlo standard error",
     "answered": "share of the repeats that gave an answer",
@@ -32,75 +31,57 @@ _SCORES = {
     "sd": "standard deviation of the estimates",
     "rmse": "their root mean square error",
     "width": "median width of the sets",
+    "held": "1 for a default test or interval under its own assumptions",
 }
-
-
-def _outcomes(
-    name: str, scenario: Trial, level: float, context: Context, number: int
-) -> list[Outcome]:
-    with concerning(name):
-        trial = SCENARIOS[scenario.of].trial().trial
-        return list(trial(scenario, level, context.random(name, number)))
+_ALIKE_IN_ALL_REPEATS = ("name", "kind", "default", "truth")
 
 
 def replicates(
     runs: Sequence[Run], settings: Calibration, context: Context, share: slice
 ) -> xr.Dataset:
-    result = xr.Dataset()
-    for k, (name, scenario) in enumerate(settings.scenarios.items()):
-        if numbers := range(scenario.repeats or settings.repeats)[share]:
-            function = partial(_outcomes, name, scenario, settings.level, context)
-            # The first fills the caches that the other processes then inherit.
-            outcomes = [
-                function(numbers[0]),
-                *repeated(function, numbers[1:], context.threads, name),
-            ]
-            result[f"values_{k}"] = (
-                (f"repeat_{k}", f"outcome_{k}", "point"),
-                [[one[4:] for one in own] for own in outcomes],
-            )
-            result.coords[f"repeat_{k}"] = list(numbers)
-            for field in Outcome._fields[:4]:
-                result[f"{field}_{k}"] = (
-                    f"outcome_{k}",
-                    [getattr(one, field) for one in outcomes[0]],
-                )
-    return result
+    """The outcomes of a share of the repeats. Each scenario's variables end in its number."""
+    stored = xr.Dataset()
+    for number, (name, scenario) in enumerate(settings.scenarios.items()):
+        repeats = range(scenario.repeats or settings.repeats)[share]
+        if not repeats:
+            continue
+        one_repeat = partial(_outcomes, name, scenario, settings.level, context)
+        # The first fills the caches that the other processes then inherit.
+        first = one_repeat(repeats[0])
+        by_repeat = [first, *repeated(one_repeat, repeats[1:], context.threads, name)]
+        stored[f"values_{number}"] = (
+            (f"repeat_{number}", f"outcome_{number}", "point"),
+            [
+                [(outcome.estimate, outcome.lower, outcome.upper) for outcome in outcomes]
+                for outcomes in by_repeat
+            ],
+        )
+        stored.coords[f"repeat_{number}"] = list(repeats)
+        for field in _ALIKE_IN_ALL_REPEATS:
+            values = [getattr(outcome, field) for outcome in first]
+            stored[f"{field}_{number}"] = (f"outcome_{number}", values)
+    return stored
+
+
+def _outcomes(
+    name: str, scenario: Trial, level: float, context: Context, repeat: int
+) -> list[Outcome]:
+    with concerning(name):
+        trial = SCENARIOS[scenario.of].trial().trial
+        return list(trial(scenario, level, context.random(name, repeat)))
 
 
 def analyse(runs: Sequence[Run], settings: Calibration, context: Context) -> xr.Dataset:
     shares = context.shares or [replicates(runs, settings, context, slice(None))]
-    rows: list[dict[str, Any]] = []
-    for k, (name, scenario) in enumerate(settings.scenarios.items()):
-        values = (
-            xr.concat([one[f"values_{k}"] for one in shares if f"values_{k}" in one], f"repeat_{k}")
-            .sortby(f"repeat_{k}")
-            .values
-        )
-        labels = zip(
-            *(shares[0][f"{field}_{k}"].values.tolist() for field in Outcome._fields[:4]),
-            strict=True,
-        )
-        for (outcome, kind, default, truth), own in zip(labels, values.swapaxes(0, 1), strict=True):
-            nominal = {INTERVAL: settings.level, POWER: np.nan}.get(kind, 1 - settings.level)
-            row = {
-                "scenario": name,
-                "outcome": outcome,
-                "kind": kind,
-                "truth": truth,
-                "nominal": nominal,
-                "repeats": len(own),
-            }
-            rows.append(
-                row
-                | {"held": int(default and not scenario.breaks_an_assumption())}
-                | _scores(kind, truth, own)
-            )
-    meanings = _SCORES | {"held": "1 for a default test or interval under its own assumptions"}
+    rows = [
+        row
+        for number, (name, scenario) in enumerate(settings.scenarios.items())
+        for row in _scored_rows(shares, number, name, scenario, settings.level)
+    ]
     results = xr.Dataset(
         {
-            key: labelled("row", [row.get(key, np.nan) for row in rows], meanings.get(key, key))
-            for key in dict.fromkeys([*rows[0], *_SCORES])
+            key: labelled("row", [row[key] for row in rows], _MEANINGS.get(key, key))
+            for key in rows[0]
         },
         coords={"row": [joined(row["scenario"], row["outcome"]) for row in rows]},
     )
@@ -108,39 +89,33 @@ def analyse(runs: Sequence[Run], settings: Calibration, context: Context) -> xr.
     results["off"] = labelled(
         "row", off.astype(int), "1 where such a one is over two points from nominal"
     )
-    missed = (f"{row.item()} ({float(results.rate.sel(row=row)):.1%})" for row in results.row[off])
-    warnings = [f"over two points from nominal: {listing(missed, 40)}"] * bool(off.any())
+    missed = [f"{row.item()} ({float(results.rate.sel(row=row)):.1%})" for row in results.row[off]]
+    warnings = [f"over two points from nominal: {listing(missed, 40)}"] if missed else []
     return results.assign_attrs(
         remark_attributes([], warnings), synthetic="true", title="Calibration", level=settings.level
     )
 
 
-def _scores(kind: str, truth: float, values: Floats) -> dict[str, Any]:
-    estimates, limits = (
-        values[~np.isnan(values[:, 0]), 0],
-        values[~np.isnan(values[:, 1:]).any(axis=1), 1:],
-    )
-    hits = covering(limits, truth) if kind == INTERVAL else estimates
-    scores: dict[str, Any] = {
-        "answered": max(len(hits), len(estimates) * (not len(hits))) / len(values)
-    }
-    if len(hits):
-        scores |= {"rate": hits.mean(), "rate_error": hits.std() / np.sqrt(len(hits))}
-    if kind == INTERVAL and len(hits):
-        scores["width"] = np.quantile(
-            np.where(limits[:, 0] <= limits[:, 1], np.diff(limits)[:, 0], np.inf),
-            0.5,
-            method="lower",
-        )
-    if kind == INTERVAL and len(estimates) > 1:
-        errors = estimates - truth
-        scores |= {
-            "bias": errors.mean(),
-            "median_bias": np.median(errors),
-            "sd": errors.std(ddof=1),
-        }
-        scores |= {
-            "bias_error": scores["sd"] / np.sqrt(len(errors)),
-            "rmse": np.sqrt(np.mean(errors**2)),
-        }
-    return scores
+def _scored_rows(
+    shares: Sequence[xr.Dataset], number: int, name: str, scenario: Trial, level: float
+) -> Iterator[dict[str, Any]]:
+    """One for each test and interval of a scenario, from the repeats of all the shares."""
+    variable, repeat = f"values_{number}", f"repeat_{number}"
+    values = xr.concat([share[variable] for share in shares if variable in share], repeat)
+    by_outcome = values.sortby(repeat).values.swapaxes(0, 1)
+    labels = [shares[0][f"{field}_{number}"].values.tolist() for field in _ALIKE_IN_ALL_REPEATS]
+    for outcome, kind, default, truth, points in zip(*labels, by_outcome, strict=True):
+        estimates, lower, upper = points.T
+        if kind == INTERVAL:
+            scores = interval_scores(truth, estimates, np.column_stack([lower, upper]))
+        else:
+            scores = rejection_scores(estimates)
+        yield {
+            "scenario": name,
+            "outcome": outcome,
+            "kind": kind,
+            "truth": truth,
+            "nominal": {INTERVAL: level, SIZE: 1 - level, POWER: np.nan}[kind],
+            "repeats": len(points),
+            "held": int(default and not scenario.breaks_an_assumption()),
+        } | scores._asdict()

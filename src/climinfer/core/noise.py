@@ -6,7 +6,10 @@ from climinfer.core.arrays import Floats, Ints
 
 
 def red(white: Floats, memory: float, axis: int = 0) -> Floats:
-    """The stationary AR(1) series with the same variance as the white one."""
+    """The stationary AR(1) series with the variance of the white one, along an axis:
+
+    x[0] = w[0],    x[t] = memory x[t-1] + sqrt(1 - memory^2) w[t].
+    """
     series = np.moveaxis(white, axis, 0).copy()
     for step in range(1, len(series) if memory else 0):
         series[step] = memory * series[step - 1] + np.sqrt(1 - memory**2) * series[step]
@@ -23,12 +26,16 @@ def tailed(dof: float | None, shape: tuple[int, ...], random: np.random.Generato
 def correlated(
     points: Floats, reach: float, shape: tuple[int, ...], random: np.random.Generator
 ) -> Floats:
-    """Standard normal values at points along a last axis, correlated as exp(-distance / reach)."""
-    root = np.linalg.cholesky(np.exp(-np.linalg.norm(points[:, None] - points, axis=-1) / reach))
+    """Standard normal values, correlated between points as exp(-distance / reach).
+
+    points: (point, coordinate). The result is (*shape, point).
+    """
+    distances = np.linalg.norm(points[:, None] - points, axis=-1)
+    root = np.linalg.cholesky(np.exp(-distances / reach))
     return random.standard_normal((*shape, len(points))) @ root.T
 
 
 def eruptions(years: Ints, peaks: dict[int, float]) -> Floats:
-    """Pulses that fade over a few years."""
+    """The sum of pulses, given by their years and sizes, that fade by 1/e in three years."""
     elapsed = years[:, None] - np.array(list(peaks))
     return (np.exp(-np.abs(elapsed) / 3) * (elapsed >= 0)) @ list(peaks.values())

@@ -1,6 +1,6 @@
 """Kinds of chart that several methods draw."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -19,35 +19,48 @@ def intervals(
     most: float = 12,
     inner: Mapping[str, Floats] | None = None,
 ) -> None:
-    """For each kind, an estimate and two limits per named row, and perhaps two `inner` limits.
+    """Estimates with their confidence sets, in named rows.
 
     A lower limit above the upper one stands for everything outside the two. Arrows mark where a set
     goes on beyond the axis.
+
+    kinds: for each kind of estimate, (row, 3): the estimate, the lower and the upper limit.
+    including: values that the axis must show. It then ends at `most` on either side of 0.
+    inner: for some kinds, (row, 2): limits that are drawn as a thicker bar.
     """
-    finite = np.concatenate([including, *(v[np.isfinite(v)] for v in kinds.values())])
+    left, right = _axis_range(kinds.values(), including, most)
+    spacing = min(0.7 / len(kinds), 0.25)
+    for number, (kind, values) in enumerate(kinds.items()):
+        rows = np.arange(len(names)) + (number - (len(kinds) - 1) / 2) * spacing
+        style: dict[str, Any] = {"color": COLOURS[number % len(COLOURS)], "markersize": 4}
+        estimates, lowers, uppers = values.T
+        axes.plot(estimates, rows, MARKERS[number % len(MARKERS)], label=kind or None, **style)
+        if inner and kind in inner:
+            axes.hlines(rows, *inner[kind].T, color=style["color"], linewidth=3)
+        for row, lower, upper in zip(rows, lowers, uppers, strict=True):
+            pieces = [(-np.inf, upper), (lower, np.inf)] if lower > upper else [(lower, upper)]
+            for start, end in pieces:
+                if start < right and end > left:
+                    axes.plot(
+                        np.clip([start, end], left, right), [row, row], linewidth=1.4, **style
+                    )
+                    if start < left:
+                        axes.plot(left, row, "<", clip_on=False, **style)
+                    if end > right:
+                        axes.plot(right, row, ">", clip_on=False, **style)
+    axes.set_xlim(left, right)
+    label_rows(axes, names)
+
+
+def _axis_range(
+    arrays: Iterable[Floats], including: Sequence[float], most: float
+) -> tuple[float, float]:
+    finite = np.concatenate([including, *(values[np.isfinite(values)] for values in arrays)])
     if len(including):
         finite = finite.clip(-most, most)  # Beyond that, a factor is as good as unbounded.
     low, high = (finite.min(), finite.max()) if finite.size else (0, 1)
     margin = 0.08 * ((high - low) or abs(high) or 1)
-    low, high = low - margin, high + margin
-    for k, (kind, values) in enumerate(kinds.items()):
-        rows = np.arange(len(names)) + (k - (len(kinds) - 1) / 2) * min(0.7 / len(kinds), 0.25)
-        style: dict[str, Any] = {"color": COLOURS[k % len(COLOURS)], "markersize": 4}
-        axes.plot(values[:, 0], rows, MARKERS[k % len(MARKERS)], label=kind or None, **style)
-        if inner and kind in inner:
-            axes.hlines(rows, *inner[kind].T, color=style["color"], linewidth=3)
-        for row, (_, lower, upper) in zip(rows, values, strict=True):
-            for part in [(-np.inf, upper), (lower, np.inf)] if lower > upper else [(lower, upper)]:
-                if part[0] < high and part[1] > low:
-                    axes.plot(np.clip(part, low, high), [row, row], linewidth=1.4, **style)
-                    for end, beyond, arrow in (
-                        (low, part[0] < low, "<"),
-                        (high, part[1] > high, ">"),
-                    ):
-                        if beyond:
-                            axes.plot(end, row, arrow, clip_on=False, **style)
-    axes.set_xlim(low, high)
-    label_rows(axes, names)
+    return low - margin, high + margin
 
 
 def spread_rows(
@@ -79,6 +92,7 @@ def spread_rows(
 
 
 def normal_quantiles(axes: Axes, values: Floats, title: str) -> None:
+    """The sorted values against the normal's quantiles, with the line that normal ones follow."""
     values = np.sort(values[np.isfinite(values)])
     expected = special.ndtri((np.arange(len(values)) + 0.5) / max(len(values), 1))
     axes.plot(
@@ -102,12 +116,14 @@ def reference_lines(axes: Axes, comparable: bool = True) -> None:
 
 
 def kernel_density(values: Floats) -> tuple[Floats, Floats]:
-    """Points and their density, with Silverman's width; none if the values are all alike."""
-    quartiles = np.subtract(*np.quantile(values, [0.75, 0.25]))
-    width = 0.9 * min(values.std(), quartiles / 1.34 or np.inf) * len(values) ** -0.2
+    """Points, and the Gaussian kernel density at them; none if the values are all alike.
+
+    The kernel has Silverman's width, 0.9 min(sd, interquartile range / 1.34) n^(-1/5).
+    """
+    quartile_range = np.subtract(*np.quantile(values, [0.75, 0.25]))
+    width = 0.9 * min(values.std(), quartile_range / 1.34 or np.inf) * len(values) ** -0.2
     if not width > 0:
         return np.zeros(0), np.zeros(0)
-    x = np.linspace(values.min() - 3 * width, values.max() + 3 * width, 300)
-    return x, np.exp(-(((x[:, None] - values) / width) ** 2) / 2).mean(axis=1) / (
-        width * np.sqrt(2 * np.pi)
-    )
+    points = np.linspace(values.min() - 3 * width, values.max() + 3 * width, 300)
+    kernels = np.exp(-(((points[:, None] - values) / width) ** 2) / 2)
+    return points, kernels.mean(axis=1) / (width * np.sqrt(2 * np.pi))

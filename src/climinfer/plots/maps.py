@@ -1,6 +1,6 @@
 """Maps of fields that carry the coordinates of `io.labelled`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import Normalize
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from climinfer.core.arrays import Floats
 from climinfer.io.geography import coastlines
 
 
@@ -31,6 +32,7 @@ def shape_of(results: xr.Dataset) -> float:
 
 
 def symmetric(fields: Sequence[xr.DataArray]) -> Normalize:
+    """One colour scale for the fields, centred on 0."""
     largest = max(float(abs(field).max()) for field in fields) or 1
     return Normalize(-largest, largest)
 
@@ -40,41 +42,10 @@ def draw_map(
 ) -> Any:
     """Draw the field with coastlines on grey, which marks cells without values."""
     style: dict[str, Any] = {"cmap": "RdBu_r" if diverging else "viridis", "norm": norm}
-    drawn: Any
-    if "lat_bnds" not in results:
-        drawn = axes.scatter(
-            results.lon,
-            results.lat,
-            22,
-            field,
-            edgecolors="black",
-            linewidths=0.3,
-            zorder=3,
-            **style,
-        )
-    elif "cell" in field.dims:
-        corners = np.stack([results.lon_bnds.values, results.lat_bnds.values], axis=-1)
-        drawn = PolyCollection(
-            list(corners), array=field.values, antialiased=False, rasterized=True, **style
-        )
-        drawn.set_edgecolor("none")
-        axes.add_collection(drawn)
-    else:
-        lon, lat = (
-            np.r_[b[:, 0], b[-1, 1]] for b in (results.lon_bnds.values, results.lat_bnds.values)
-        )
-        drawn = axes.pcolormesh(
-            lon, lat, field.transpose("lat", "lon").values, rasterized=True, **style
-        )
+    drawn = _draw_field(axes, results, field, style)
     west, east, south, north = extent(results)
-    visible = [
-        outline + np.array([turn, 0])
-        for outline in coastlines(detailed=east - west < 60)
-        for turn in (-360, 0, 360)
-        if outline[:, 0].max() + turn > west and outline[:, 0].min() + turn < east
-        if outline[:, 1].max() > south and outline[:, 1].min() < north
-    ]
-    axes.add_collection(LineCollection(visible, colors="#333333", linewidths=0.45))
+    coasts = list(_visible_coasts(west, east, south, north))
+    axes.add_collection(LineCollection(coasts, colors="#333333", linewidths=0.45))
     axes.set(
         xlim=(west, east), ylim=(south, north), facecolor="#d4d4d4", aspect=_stretch(south, north)
     )
@@ -89,9 +60,41 @@ def draw_map(
 
 
 def _stretch(south: float, north: float) -> float:
+    """How much longer a degree of latitude is drawn than one of longitude."""
     return 1 / max(float(np.cos(np.radians((south + north) / 2))), 0.4)
 
 
 def _degrees(value: float, letters: str) -> str:
     value = (value + 180) % 360 - 180
     return f"{abs(value):g}°{'' if abs(value) in (0, 180) else letters[int(value > 0)]}"
+
+
+def _draw_field(axes: Axes, results: xr.Dataset, field: xr.DataArray, style: dict[str, Any]) -> Any:
+    """As dots at stations, as polygons on a curvilinear grid, or as a mesh."""
+    if "lat_bnds" not in results:
+        outline: dict[str, Any] = {"edgecolors": "black", "linewidths": 0.3}
+        return axes.scatter(results.lon, results.lat, s=22, c=field, zorder=3, **outline, **style)
+    if "cell" in field.dims:
+        corners = np.stack([results.lon_bnds.values, results.lat_bnds.values], axis=-1)
+        cells = PolyCollection(
+            list(corners), array=field.values, antialiased=False, rasterized=True, **style
+        )
+        cells.set_edgecolor("none")
+        return axes.add_collection(cells)
+    lon, lat = _edges(results.lon_bnds.values), _edges(results.lat_bnds.values)
+    return axes.pcolormesh(lon, lat, field.transpose("lat", "lon").values, rasterized=True, **style)
+
+
+def _edges(bounds: Floats) -> Floats:
+    starts, ends = bounds.T
+    return np.r_[starts, ends[-1]]
+
+
+def _visible_coasts(west: float, east: float, south: float, north: float) -> Iterator[Floats]:
+    """Each is tried a turn to the west and to the east too, since a map may cross any meridian."""
+    for outline in coastlines(detailed=east - west < 60):
+        lon, lat = outline.T
+        if lat.max() > south and lat.min() < north:
+            for turn in (-360, 0, 360):
+                if lon.max() + turn > west and lon.min() + turn < east:
+                    yield outline + np.array([turn, 0])

@@ -1,5 +1,6 @@
 """The look of all figures, and how they are saved."""
 
+import math
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -14,14 +15,25 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from climinfer.core.files import whole, write_json
 
 # The palette of Okabe and Ito, which stays distinct under the common kinds of colour blindness.
-BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY = (
-    *("#0072B2", "#E69F00", "#009E73"),
-    *("#D55E00", "#CC79A7", "#56B4E9"),
-)
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+VERMILION = "#D55E00"
+PURPLE = "#CC79A7"
+SKY = "#56B4E9"
 GREY = "#666666"
 COLOURS = (BLUE, ORANGE, GREEN, PURPLE, VERMILION, SKY)
 MARKERS = ("o", "s", "^", "D", "v", "P")
 WIDTH = 7.2
+"""In inches."""
+_LOG_TICKS = {
+    300: (1,),
+    60: (1, 3),
+    12: (1, 2, 5),
+    3: (1, 1.5, 2, 3, 5, 7),
+    0: (1, 1.2, 1.5, 2, 3, 5, 6, 8),
+}
+"""The ticks in each decade, for an axis whose ends differ by more than this factor."""
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # Names come from users' files, and may hold `$`.
     "font.size": 9,
@@ -63,39 +75,29 @@ def log_axis(axes: Axes, sparse: bool = False) -> None:
     axes.set_xscale("log")
     axes.autoscale_view()
     low, high = axes.get_xlim()
-    choices = {
-        300: (1,),
-        60: (1, 3),
-        12: (1, 2, 5),
-        3: (1, 1.5, 2, 3, 5, 7),
-        0: (1, 1.2, 1.5, 2, 3, 5, 6, 8),
-    }
-    subs = next(
-        subs for spread, subs in choices.items() if high / low * (8 if sparse else 1) > spread
-    )
-    axes.xaxis.set_major_locator(LogLocator(subs=subs))
+    spread = high / low * (8 if sparse else 1)
+    ticks = next(ticks for least, ticks in _LOG_TICKS.items() if spread > least)
+    axes.xaxis.set_major_locator(LogLocator(subs=ticks))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axes.xaxis.set_minor_formatter(NullFormatter())
 
 
 def styled(plots: Iterable[Plot], synthetic: bool) -> Iterator[Plot]:
-    """Pass a generator, so that it draws in this style."""
+    """Draw the plots in our style. They must come from a generator, which draws when asked."""
     with mpl.rc_context(_STYLE):
         for plot in plots:
             if synthetic:
-                margin = 0.2 / plot.figure.get_figwidth()
-                plot.figure.set_layout_engine("constrained", rect=(0, 0, 1 - margin, 1))
-                look: dict[str, Any] = {"color": VERMILION, "weight": "bold", "size": 8}
-                plot.figure.text(
-                    1 - margin / 2,
-                    0.5,
-                    "SYNTHETIC DATA",
-                    rotation=90,
-                    ha="center",
-                    va="center",
-                    **look,
-                )
+                _mark_as_synthetic(plot.figure)
             yield plot
+
+
+def _mark_as_synthetic(figure: Figure) -> None:
+    margin = 0.2 / figure.get_figwidth()
+    figure.set_layout_engine("constrained", rect=(0, 0, 1 - margin, 1))
+    look: dict[str, Any] = {"color": VERMILION, "weight": "bold", "size": 8}
+    figure.text(
+        1 - margin / 2, 0.5, "SYNTHETIC DATA", rotation=90, ha="center", va="center", **look
+    )
 
 
 def save_plots(plots: Iterable[Plot], folder: str | Path, synthetic: bool) -> None:
@@ -116,12 +118,12 @@ def save_plots(plots: Iterable[Plot], folder: str | Path, synthetic: bool) -> No
 def panels(count: int, columns: int, height: float, **sharing: Any) -> tuple[Figure, list[Axes]]:
     """A figure with a grid of `count` axes, each about `height` inches high."""
     columns = min(columns, count)
-    rows = -(-count // columns)
+    rows = math.ceil(count / columns)
     figure = new_figure(0.6 + rows * height, WIDTH if columns > 1 else 0.7 * WIDTH)
     grid = list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
-    for k in range(count, len(grid)):
-        grid[k].remove()
-        grid[k - columns].tick_params(labelbottom=True)
+    for spare in range(count, len(grid)):
+        grid[spare].remove()
+        grid[spare - columns].tick_params(labelbottom=True)
     return figure, grid[:count]
 
 

@@ -4,15 +4,16 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import ValidationError
+from pydantic_core import ErrorDetails
 from ruamel.yaml import YAML
 from ruamel.yaml.constructor import RoundTripConstructor
 from ruamel.yaml.error import YAMLError
 from ruamel.yaml.scalarbool import ScalarBoolean
 
-from climinfer.core.errors import InputError, concerning, listing
+from climinfer.core.errors import InputError, concerning
 from climinfer.io.tables.text import decoded
 from climinfer.study.schema import Study
 
@@ -36,7 +37,7 @@ def explained(document: Any) -> Iterator[None]:
     try:
         yield
     except ValidationError as error:
-        raise InputError(_explained(error, document)) from None
+        raise InputError(_explanation(error, document)) from None
 
 
 def _parsed(path: Path) -> Any:
@@ -112,27 +113,43 @@ def _plain(node: Any) -> Any:
     return next((kind(node) for kind in (int, float, str) if isinstance(node, kind)), node)
 
 
-def _explained(error: ValidationError, document: Any) -> str:
-    found: dict[str, tuple[int | None, dict[str, bool]]] = {}
-    for item in error.errors():
-        message = item["msg"].removeprefix("Value error, ").replace("Input should", "should")
-        unknown = re.match(r"unknown key '(.*?)';", message)
-        place, line = _locate(document, item["loc"], unknown and unknown[1])
-        if item["type"] == "missing":
-            message = f"`{item['loc'][-1]}` is missing"
-        elif item["type"].startswith("model_"):
-            message = "should be a mapping of keys"
-        wrong_type = item["type"].endswith(("_type", "_parsing")) or item["type"] == "literal_error"
-        if wrong_type and not isinstance(item["input"], dict | list):
-            message += f", not '{'' if item['input'] is None else item['input']}'"
-        found.setdefault(place, (line, {}))[1][message] = wrong_type
+class _Faults(NamedTuple):
+    """Those at one place in the study."""
+
+    line: int | None
+    messages: dict[str, bool]
+    """Each with whether it only says that the value is of the wrong type."""
+
+
+def _is_of_wrong_type(fault: ErrorDetails) -> bool:
+    return fault["type"].endswith(("_type", "_parsing")) or fault["type"] == "literal_error"
+
+
+def _message(fault: ErrorDetails) -> str:
+    message = fault["msg"].removeprefix("Value error, ").replace("Input should", "should")
+    if fault["type"] == "missing":
+        message = f"`{fault['loc'][-1]}` is missing"
+    elif fault["type"].startswith("model_"):
+        message = "should be a mapping of keys"
+    if _is_of_wrong_type(fault) and not isinstance(fault["input"], dict | list):
+        message += f", not '{'' if fault['input'] is None else fault['input']}'"
+    return message
+
+
+def _explanation(error: ValidationError, document: Any) -> str:
+    faults: dict[str, _Faults] = {}
+    for fault in error.errors():
+        message = _message(fault)
+        unknown_key = re.match(r"unknown key '(.*?)';", message)
+        place, line = _locate(document, fault["loc"], unknown_key[1] if unknown_key else None)
+        faults.setdefault(place, _Faults(line, {})).messages[message] = _is_of_wrong_type(fault)
     lines = []
-    for place, (line, messages) in found.items():
+    for place, (line, messages) in faults.items():
         # Of the forms that a key can take, the one that the user meant has the specific complaint.
-        deeper = any(other.startswith((f"{place}.", f"{place}[")) for other in found)
+        has_deeper_faults = any(other.startswith((f"{place}.", f"{place}[")) for other in faults)
         specific = [message for message, wrong_type in messages.items() if not wrong_type]
-        if specific or not deeper:
-            where = listing(filter(None, (line and f"line {line}", place))) if line or place else ""
+        if specific or not has_deeper_faults:
+            where = ", ".join(filter(None, (f"line {line}" if line else "", place)))
             text = "; ".join(specific) or "; or ".join(messages)
             lines.append(f"{where}: {text}" if where else text)
     return lines[0] if len(lines) == 1 else "\n  ".join([f"{len(lines)} faults", *lines])
@@ -144,9 +161,13 @@ def _locate(node: Any, path: tuple[int | str, ...], last_key: str | None) -> tup
     for part in path:
         keys = {str(key): key for key in node} if isinstance(node, dict) else {}
         if part in keys and isinstance(part, str):
-            place, line, node = f"{place}.{part}", _line(node, keys[part]) or line, node[keys[part]]
+            place, key = f"{place}.{part}", keys[part]
         elif isinstance(node, list) and isinstance(part, int) and part < len(node):
-            place, line, node = f"{place}[{part}]", _line(node, part) or line, node[part]
+            place, key = f"{place}[{part}]", part
+        else:
+            continue
+        line = _line(node, key) or line
+        node = node[key]
     return place.lstrip("."), _line(node, last_key) or line
 
 

@@ -23,8 +23,10 @@ def _series(results: xr.Dataset, label: str) -> Plot:
     if "data" in results and results.sizes["run"] == 1:
         years = results.year.values[0]
         lines = {
-            str(c): (years, v)
-            for c, v in zip(results.component.values, results.data.values.T, strict=True)
+            str(component): (years, values)
+            for component, values in zip(
+                results.component.values, results.data.values.T, strict=True
+            )
         }
         caption = "The prepared values of each component."
     else:
@@ -33,18 +35,20 @@ def _series(results: xr.Dataset, label: str) -> Plot:
         caption = (
             "The mean of each prepared step over its valid cells or components, one line per run."
         )
-    few, handles = len(lines) <= len(COLOURS), []
-    for k, (years, values) in enumerate(lines.values()):
+    few = len(lines) <= len(COLOURS)
+    handles = []
+    for position, (years, values) in enumerate(lines.values()):
         spacing = np.diff(years[~np.isnan(years)])
         gaps = np.flatnonzero(spacing > 1.5 * spacing.min(initial=np.inf)) + 1
+        is_short = len(spacing) < 80
         handles += axes.plot(
             np.insert(years, gaps, np.nan),
             np.insert(values, gaps, np.nan),
-            color=COLOURS[k] if few else BLUE,
+            color=COLOURS[position] if few else BLUE,
             alpha=1 if few else 0.35,
             linewidth=0.9 if few else 0.6,
-            marker="." if len(spacing) < 80 or len(gaps) else "",
-            markersize=4 if len(spacing) < 80 else 1.5,
+            marker="." if is_short or len(gaps) else "",
+            markersize=4 if is_short else 1.5,
         )
     if few and len(lines) > 1:
         figure.legend(handles, list(lines), loc="outside lower center", ncols=min(len(lines), 3))
@@ -60,7 +64,8 @@ def _series(results: xr.Dataset, label: str) -> Plot:
 
 def _map(results: xr.Dataset, label: str) -> Plot:
     figure = new_figure(min(5.5, 0.8 + 0.8 * WIDTH * maps.shape_of(results)))
-    axes, field, anomaly = figure.subplots(), results.time_mean, bool(results.attrs["anomaly"])
+    axes = figure.subplots()
+    field, anomaly = results.time_mean, bool(results.attrs["anomaly"])
     norm = maps.symmetric([field]) if anomaly else Normalize()
     figure.colorbar(maps.draw_map(axes, results, field, norm, anomaly), label=label, shrink=0.85)
     axes.set_title(wrapped(f"{results.run.values[0]}, mean of {results.span.values[0]}", 70))

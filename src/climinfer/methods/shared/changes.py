@@ -14,50 +14,57 @@ from climinfer.methods.shared.ensemble_settings import Changes
 from climinfer.methods.shared.labels import labelled
 
 PERCENT = "_percent"
+"""The end of the name of a variable whose changes are percentages."""
+_PRECIPITATION = re.compile(r"pr|tp|prcp|precip.*|rain.*", re.IGNORECASE)
 
 
 def changes(cases: Cases, settings: Changes) -> Cases:
-    """Cases whose entries hold one change each, with more in percent for precipitation."""
+    """Cases whose entries hold one change each, between the means of the two periods.
+
+        change = after - before,    change in percent = 100 (after / before - 1).
+
+    The percentages are further cases, by default for precipitation.
+    """
     cases.keep_covering(settings)
-    result: dict[Case, list[Entry]] = defaultdict(list)
+    changed: dict[Case, list[Entry]] = defaultdict(list)
     dry: dict[str, None] = {}
     for case, entries in cases.entries.items():
-        result[case] = []
+        changed[case] = []
         for entry in entries:
             if entry.years is None:
-                result[case].append(entry)
+                changed[case].append(entry)
                 continue
             before, after = period_means(entry, settings)
-            result[case].append(Entry(entry.run, None, np.array([after - before])))
+            changed[case].append(Entry(entry.run, None, np.array([after - before])))
             if _in_percent(case, settings) and before > 0:
                 relative = case._replace(variable=f"{case.variable}{PERCENT}", units="%")
-                result[relative].append(
-                    Entry(entry.run, None, np.array([100 * (after / before - 1)]))
-                )
+                percentage = 100 * (after / before - 1)
+                changed[relative].append(Entry(entry.run, None, np.array([percentage])))
             elif _in_percent(case, settings):
                 dry[f"{entry.name} in {case.name}"] = None
     if dry:
         cases.warnings.append(
             f"no percentage, since the earlier mean is not above 0: {listing(dry)}"
         )
-    return replace(cases, entries=dict(result))
+    return replace(cases, entries=dict(changed))
 
 
 def _in_percent(case: Case, settings: Changes) -> bool:
     if settings.percent is not None:
         return case.variable in settings.percent
     rate = units.as_rate(case.units)
-    return bool(rate and units.millimetres(rate.amount, case.variable)) or bool(
-        re.fullmatch(r"pr|tp|prcp|precip.*|rain.*", case.variable, re.I)
-    )
+    is_water_flux = rate and units.millimetres(rate.amount, case.variable)
+    return bool(is_water_flux or _PRECIPITATION.fullmatch(case.variable))
 
 
 def change_table(cases: Cases) -> xr.Dataset:
-    runs: dict[str, Entry] = {e.name: e for entries in cases.entries.values() for e in entries}
-    places = {name: k for k, name in enumerate(runs)}
+    """The changes by case and run, missing where a case lacks a run."""
+    runs = {entry.name: entry for entries in cases.entries.values() for entry in entries}
+    columns = {name: column for column, name in enumerate(runs)}
     values = np.full((len(cases.entries), len(runs)), np.nan)
-    for row, entries in zip(values, cases.entries.values(), strict=True):
-        row[[places[entry.name] for entry in entries]] = [entry.values[0] for entry in entries]
+    for row, entries in enumerate(cases.entries.values()):
+        for entry in entries:
+            (values[row, columns[entry.name]],) = entry.values
     return (
         case_coordinates(list(cases.entries))
         .assign(change=labelled("case run", values, "change, in the case's units"))

@@ -1,7 +1,7 @@
 """Writing synthetic NetCDF files and tables, each marked as such."""
 
 import csv
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import netCDF4
@@ -24,17 +24,19 @@ def write_field(
     signed_longitudes: bool = True,
     **attributes: str,
 ) -> None:
-    """Values as (step, cell) or (member, step, cell), for evenly spaced steps that start in
-    `months`.
+    """Write a CF file, laid out in one of the ways that real ones are.
 
-    `variable` is the name and the units.
+    variable: the name and the units.
+    values: (step, cell) or (member, step, cell).
+    months: the first month of each of the evenly spaced steps, counted from January of year 0.
     """
     rows = np.arange(grid.shape[0])[:: -1 if north_first else 1]
-    turns = 360.0 * (grid.column_lon < 0) * (not signed_longitudes)
+    turns = np.where(grid.column_lon < 0, 0.0 if signed_longitudes else 360.0, 0.0)
     columns = np.argsort(grid.column_lon + turns)
+    step_length = months[1] - months[0]
     days = [
-        month_start(calendar, months + k) - day_number(calendar, 1850, 1)
-        for k in (0, months[1] - months[0])
+        month_start(calendar, edge) - day_number(calendar, 1850, 1)
+        for edge in (months, months + step_length)
     ]
     axes = {
         "time": (np.column_stack(days), "days since 1850-01-01"),
@@ -58,27 +60,29 @@ def write_field(
             file.createDimension("member", len(values))
             names = [f"r{k + 1}i1p1f1" for k in range(len(values))]
             file.createVariable("member", str, ("member",))[:] = np.array(names, dtype=object)
-        dims = ("member", *axes)[3 - values.ndim :]
-        chunks = (1, min(len(months), 120), *grid.shape)[3 - values.ndim :]
+        name, units = variable
+        chunks = {"member": 1} if values.ndim == 3 else {}
+        chunks |= {"time": min(len(months), 120), "lat": len(rows), "lon": len(columns)}
         field = file.createVariable(
-            variable[0], "f4", dims, zlib=True, complevel=1, chunksizes=chunks, fill_value=1e20
+            name,
+            "f4",
+            tuple(chunks),
+            zlib=True,
+            complevel=1,
+            chunksizes=tuple(chunks.values()),
+            fill_value=1e20,
         )
-        field.units = variable[1]
-        field[:] = np.ma.masked_invalid(
-            values.reshape(*values.shape[:-1], *grid.shape)[..., rows, :][..., columns]
-        )
+        field.units = units
+        maps = values.reshape(*values.shape[:-1], *grid.shape)
+        field[:] = np.ma.masked_invalid(maps[..., rows, :][..., columns])
 
 
 def write_table(path: Path, columns: Mapping[str, Iterable[object]], units: str = "") -> None:
     with whole(path) as scratch, scratch.open("w", newline="", encoding="utf-8") as file:
-        file.write(
-            "# SYNTHETIC data from climinfer\n# synthetic: true\n"
-            + f"# units: {units}\n" * bool(units)
-        )
-        rows: Iterable[Sequence[object]] = zip(*columns.values(), strict=True)
-        csv.writer(file, lineterminator="\n").writerows(
-            [
-                list(columns),
-                *([f"{v:.6g}" if isinstance(v, float) else v for v in row] for row in rows),
-            ]
-        )
+        file.write("# SYNTHETIC data from climinfer\n# synthetic: true\n")
+        if units:
+            file.write(f"# units: {units}\n")
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(columns)
+        for row in zip(*columns.values(), strict=True):
+            writer.writerow(f"{cell:.6g}" if isinstance(cell, float) else cell for cell in row)

@@ -23,6 +23,8 @@ from climinfer.prepare.selection import pooled
 
 
 class Case(NamedTuple):
+    """What is analysed on its own. A part that the data do not distinguish is empty."""
+
     scenario: str
     region: str
     season: str
@@ -31,7 +33,7 @@ class Case(NamedTuple):
 
     @property
     def name(self) -> str:
-        return joined(*self[:4])
+        return joined(self.scenario, self.region, self.season, self.variable)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,9 +64,11 @@ class Entry:
 
 @dataclass
 class Cases:
+    """Each case's runs. The `keep_` methods drop some, and say so in the warnings."""
+
     entries: dict[Case, list[Entry]]
     runs: list[Run]
-    """Those behind the entries, with their remarks."""
+    """The runs behind the entries, with their notes and warnings."""
     warnings: list[str] = field(default_factory=list)
 
     def stacked(self, parts: Sequence[xr.Dataset]) -> xr.Dataset:
@@ -98,17 +102,24 @@ class Cases:
         ]
 
     def keep_with_models(self, least: int) -> None:
-        thin = [case for case, own in self.entries.items() if len({e.model for e in own}) < least]
+        """Leave out the cases that have fewer models than this."""
+        thin = [
+            case
+            for case, entries in self.entries.items()
+            if len({entry.model for entry in entries}) < least
+        ]
         few = "no run is left" if least == 1 else f"fewer than {least} models are left"
         if len(thin) == len(self.entries):
             names = listing(case.name for case in thin)
             raise InputError("; ".join([f"{few} for {names}", *self.warnings]))
         # Runs that were left out have been named already.
-        if dropped := [case.name for case in thin if self.entries[case]]:
+        dropped = [case.name for case in thin if self.entries[case]]
+        if dropped:
             self.warnings.append(f"{few} for {listing(dropped)}, which is therefore left out")
-        self.entries = {case: own for case, own in self.entries.items() if case not in thin}
+        self.entries = {case: runs for case, runs in self.entries.items() if case not in thin}
         if len({case.scenario for case in self.entries}) == 1:
-            self.entries = {case._replace(scenario=""): own for case, own in self.entries.items()}
+            # A scenario that all cases share is left out of their names.
+            self.entries = {case._replace(scenario=""): runs for case, runs in self.entries.items()}
 
 
 def ensemble_cases(runs: Sequence[Run], settings: Ensemble, context: Context) -> Cases:
@@ -124,24 +135,33 @@ def ensemble_cases(runs: Sequence[Run], settings: Ensemble, context: Context) ->
                 )
     if not entries:
         raise InputError(f"there is no value for {listing(settings.seasons or ['any case'])}")
-    return Cases({case: list(own.values()) for case, own in entries.items()}, runs)
+    return Cases({case: list(by_name.values()) for case, by_name in entries.items()}, runs)
 
 
 def components(run: Run) -> list[Case]:
     """The case of each of a run's components."""
-    grid, blank = run.space.grid, [""] * run.space.size
+    grid = run.space.grid
     scenario = run.attributes.get("scenario", "")
     if isinstance(grid, Stations):
         return [Case(scenario, name, "", run.variable, run.units) for name in run.space.names]
     assert isinstance(grid, Components)
-    parts = {key: [names[cell] for cell in run.space.cells] for key, names in grid.parts.items()}
-    columns, regions = parts.get("column"), parts.get("region")
-    if columns and not regions and len(set(columns)) > 1 and run.variable != "value":
-        columns, regions = None, columns  # The table states its variable, so these are places.
-    if not parts and grid.size > 1:
+    labels = {kind: [names[cell] for cell in run.space.cells] for kind, names in grid.parts.items()}
+    variables, regions = labels.get("column"), labels.get("region")
+    if variables and not regions and len(set(variables)) > 1 and run.variable != "value":
+        # The table states its variable, so its columns are places.
+        variables, regions = None, variables
+    if not labels and grid.size > 1:
         regions = run.space.names
-    labels = regions or blank, parts.get("season", blank), columns or [run.variable] * len(blank)
-    return [Case(scenario, *own, run.units) for own in zip(*labels, strict=True)]
+    blank = [""] * run.space.size
+    return [
+        Case(scenario, region, season, variable, run.units)
+        for region, season, variable in zip(
+            regions or blank,
+            labels.get("season", blank),
+            variables or [run.variable] * run.space.size,
+            strict=True,
+        )
+    ]
 
 
 def _entries(run: Run, by_season: Mapping[str, Run]) -> Iterator[tuple[Case, Entry]]:
@@ -152,7 +172,8 @@ def _entries(run: Run, by_season: Mapping[str, Run]) -> Iterator[tuple[Case, Ent
             f"{run.name} has {len(run.time)} rows and no dates; say with `labels` which columns "
             "are the time, the model and the member"
         )
-    # Such a table is the same under every season, and its columns are chosen by their own.
+    # A table without dates, or with a column for each season, is alike under every season.
+    # Its columns are chosen by the seasons that they name.
     ready = run.time.unit == "row" or any(case.season for case in cases)
     series = {"": next(iter(by_season.values()))} if ready else by_season
     for season, yearly in series.items():
@@ -165,6 +186,7 @@ def _entries(run: Run, by_season: Mapping[str, Run]) -> Iterator[tuple[Case, Ent
 
 
 def period_means(entry: Entry, settings: Periods) -> tuple[float, float]:
+    """The entry's mean over the reference period, and over the scenario period."""
     before, after = (entry.during(period) for period in settings.periods(entry.run.name))
     assert before is not None and after is not None
     return float(before.mean()), float(after.mean())

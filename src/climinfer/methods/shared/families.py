@@ -12,21 +12,23 @@ from climinfer.methods.shared.ensemble_settings import Families
 UNKNOWN_FAMILIES = (
     "The models' families are not known, and related models would make the interval too narrow."
 )
+_SEPARATORS = ",;\t| "
+_MOST_ROWS_BEFORE_HEADER = 50
 
 
 def families_of(
     entries: Sequence[Entry], table: Families | None, warnings: list[str]
 ) -> tuple[dict[str, str], bool]:
-    """Each model's, and whether most of them are known. A model without one is its own."""
+    """Each model's family, and whether most are known. A model without one is a family alone."""
     models = list(dict.fromkeys(entry.model for entry in entries))
     if table:
         listed = read_families(table, models, warnings)
         known = {model: listed[folded(model)] for model in models if folded(model) in listed}
     else:
         known = {
-            e.model: e.run.attributes["institute"]
-            for e in entries
-            if "institute" in e.run.attributes
+            entry.model: entry.run.attributes["institute"]
+            for entry in entries
+            if "institute" in entry.run.attributes
         }
     alone = [model for model in models if model not in known]
     if alone:
@@ -40,7 +42,10 @@ def families_of(
 
 
 def read_families(table: Families, models: Collection[str], warnings: list[str]) -> dict[str, str]:
-    """By the models' names without their case."""
+    """The family of each model in the table, by the model's name in lower case.
+
+    The header is the first row that has both columns' names, under any of the usual separators.
+    """
     with concerning(table.file):
         lines = [
             line
@@ -48,19 +53,13 @@ def read_families(table: Families, models: Collection[str], warnings: list[str])
             if line.strip(" ,;\t") and not line.lstrip().startswith("#")
         ]
         wanted = [folded(table.model), folded(table.family)]
-        readings = [
-            [
-                [" ".join(cell.split()) for cell in row]
-                for row in csv.reader(lines, delimiter=mark, skipinitialspace=True)
-            ]
-            for mark in ",;\t| "
-        ]
+        readings = [_split(lines, separator) for separator in _SEPARATORS]
         for rows in readings:
-            for start, row in enumerate(rows[:50]):
+            for start, row in enumerate(rows[:_MOST_ROWS_BEFORE_HEADER]):
                 names = [folded(cell) for cell in row]
                 if all(name in names for name in wanted):
                     columns = _columns(row, rows[start + 1 :])
-                    return _matching(columns, table, models, warnings)
+                    return _families_by_model(columns, table, models, warnings)
         header = max((rows[0] for rows in readings if rows), key=len, default=[])
         absent = next((name for name in wanted if name not in map(folded, header)), wanted[0])
         raise InputError(
@@ -69,47 +68,55 @@ def read_families(table: Families, models: Collection[str], warnings: list[str])
         )
 
 
+def _split(lines: list[str], separator: str) -> list[list[str]]:
+    rows = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    return [[" ".join(cell.split()) for cell in row] for row in rows]
+
+
 def _columns(header: list[str], rows: list[list[str]]) -> dict[str, list[str]]:
     # Rows written by R begin with a name that has no heading.
     shift = int(bool(rows) and all(len(row) == len(header) + 1 and row[-1] for row in rows))
     return {
-        name: [row[k] if k < len(row) else "" for row in rows]
-        for k, name in enumerate(header, shift)
+        name: [row[position] if position < len(row) else "" for row in rows]
+        for position, name in enumerate(header, shift)
     }
 
 
-def _matching(
+def _families_by_model(
     columns: dict[str, list[str]], table: Families, models: Collection[str], warnings: list[str]
 ) -> dict[str, str]:
-    """By the stated column of models, unless it lacks most of them and another has more."""
+    """Use the stated column of models, unless it lacks most of them and another has more."""
     headings = {folded(name): name for name in columns}
     stated, family = headings[folded(table.model)], headings[folded(table.family)]
     wanted = set(map(folded, models))
-    found = {
-        name: len(wanted.intersection(model for cell in cells for model in _names(cell)))
+    matches = {
+        name: len(wanted.intersection(model for cell in cells for model in _models_in(cell)))
         for name, cells in columns.items()
         if name != family or name == stated
     }
-    best = max(found, key=lambda name: found[name])
-    if 2 * found[stated] >= len(wanted) or found[best] == found[stated]:
-        return _pairs(columns[stated], columns[family])
+    best = max(matches, key=lambda name: matches[name])
+    if 2 * matches[stated] >= len(wanted) or matches[best] == matches[stated]:
+        return _paired(columns[stated], columns[family])
     warnings.append(
-        f"{table.file}: the column '{stated}' has {found[stated]} of the {len(wanted)} models and "
-        f"'{best}' has {found[best]}, so that is used; add `model: {best}` to `families`"
+        f"{table.file}: the column '{stated}' has {matches[stated]} of the {len(wanted)} models "
+        f"and '{best}' has {matches[best]}, so that is used; add `model: {best}` to `families`"
     )
-    return _pairs(columns[best], columns[family])
+    return _paired(columns[best], columns[family])
 
 
-def _names(cell: str) -> list[str]:
+def _models_in(cell: str) -> list[str]:
     return list(filter(None, map(folded, cell.split(","))))
 
 
-def _pairs(models: list[str], families: list[str]) -> dict[str, str]:
+def _paired(models: list[str], families: list[str]) -> dict[str, str]:
+    """Families that differ only in case or a full stop are one, under their first spelling."""
     pairs: dict[str, str] = {}
     spellings: dict[str, str] = {}
     for cell, written in zip(models, families, strict=True):
         family = spellings.setdefault(folded(written).rstrip("."), written)
-        for name in _names(cell) if family.upper() not in ("", "NA", "N/A") else ():
+        if family.upper() in ("", "NA", "N/A"):
+            continue
+        for name in _models_in(cell):
             if pairs.setdefault(name, family) != family:
                 raise InputError(f"{name} is in both {pairs[name]} and {family}; keep one")
     return pairs

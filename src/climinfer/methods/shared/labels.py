@@ -1,7 +1,8 @@
 """Naming the variables of a result, and writing its numbers for people."""
 
 import math
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Hashable, Iterable
 
 import numpy as np
 import xarray as xr
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 
 
 def labelled(dims: str, values: ArrayLike, meaning: str, units: str = "") -> xr.Variable:
+    """`dims` has spaces between the dimensions' names."""
     attrs = {"long_name": meaning} | ({"units": units} if units else {})
     return xr.Variable(dims.split(), np.asarray(values), attrs)
 
@@ -17,19 +19,19 @@ def stacked(parts: Iterable[xr.Dataset], dim: str, names: Iterable[str]) -> xr.D
     """Results of several cases as one, missing where a case lacks a run, site or year."""
     parts = list(parts)
     # An outer join would sort the labels.
-    labels = {
-        key: list(
-            dict.fromkeys(
-                v for part in parts if key in part.indexes for v in part[key].values.tolist()
-            )
-        )
-        for key in {key for part in parts for key in part.indexes}
-    }
-    texts = {
-        str(key): "" for part in parts for key, v in part.variables.items() if v.dtype.kind in "UO"
+    labels: dict[Hashable, dict[object, None]] = defaultdict(dict)
+    for part in parts:
+        for axis in part.indexes:
+            labels[axis] |= dict.fromkeys(part[axis].values.tolist())
+    blank_text = {
+        str(name): ""
+        for part in parts
+        for name, variable in part.variables.items()
+        if variable.dtype.kind in "UO"
     }
     aligned = [
-        part.reindex({k: labels[k] for k in part.indexes}, fill_value=texts) for part in parts
+        part.reindex({axis: list(labels[axis]) for axis in part.indexes}, fill_value=blank_text)
+        for part in parts
     ]
     return xr.concat(
         aligned, dim, data_vars="all", coords="minimal", compat="override", join="exact"
@@ -37,6 +39,7 @@ def stacked(parts: Iterable[xr.Dataset], dim: str, names: Iterable[str]) -> xr.D
 
 
 def number(value: float, units: str = "") -> str:
+    """Three significant digits, or a whole number where those would need an exponent."""
     if math.isnan(value):
         return "none"
     text = f"{value:.3g}" if not 100 <= abs(value) < 1e6 else f"{value:,.0f}"

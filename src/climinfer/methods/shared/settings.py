@@ -26,8 +26,10 @@ class Analysis(Settings):
 
     def datasets(self) -> list[str]:
         """Every dataset that is named, if only as a target grid, a mask or a control."""
-        names = [(*group.datasets, *group.prepare.helpers()) for group in self.groups().values()]
-        return list(dict.fromkeys(name for own in names for name in own))
+        names = []
+        for group in self.groups().values():
+            names += [*group.datasets, *group.prepare.helpers()]
+        return list(dict.fromkeys(names))
 
     def check_prepared(self, groups: Mapping[str, Sequence[Run]]) -> None:
         """No step that the study states may have been passed over."""
@@ -46,7 +48,8 @@ def whitened_group(diagnostic: Diagnostic, simulated: object, prepare: Prepare) 
     """A diagnostic's datasets, masked like its observations unless `prepare` has another mask."""
     assert diagnostic.observed
     others = datasets_in(diagnostic.observed, diagnostic.error, simulated)
-    if both := set(others) & set(datasets_in(diagnostic.control)):
+    both = set(others) & set(datasets_in(diagnostic.control))
+    if both:
         raise ValueError(
             f"'{both.pop()}' is a control and something else too; list it twice in `datasets`"
         )

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from climinfer.core.arrays import Floats
+from climinfer.core.intervals import critical_value
 from climinfer.methods.shared.verdicts import Estimate
 
 
@@ -20,23 +21,26 @@ class Variance(NamedTuple):
         return Variance(self.value * factor, self.dof)
 
     def half_width(self, level: float) -> float:
-        return float(special.stdtrit(self.dof, (1 + level) / 2) * np.sqrt(self.value))
+        return float(critical_value(level, self.dof) * np.sqrt(self.value))
 
     def around(self, value: float, level: float) -> Estimate:
         half = self.half_width(level)
         return Estimate(value, value - half, value + half)
 
     def draws(self, count: int, random: np.random.Generator) -> Floats:
-        """Errors of this size."""
+        """Random errors: the standard error times draws of Student's t."""
         return np.sqrt(self.value) * random.standard_t(min(self.dof, 1e6), count)
 
     def p_value(self, departure: float) -> float:
-        """Two-sided."""
+        """That of the two-sided t test of a departure from 0."""
         return float(2 * special.stdtr(self.dof, -abs(departure) / np.sqrt(self.value)))
 
 
 def summed(parts: Iterable[Variance]) -> Variance:
-    """Of independent errors, with Satterthwaite's degrees of freedom."""
+    """The variance of a sum of independent errors, with Satterthwaite's degrees of freedom:
+
+    v = sum(v_i),    dof = v^2 / sum(v_i^2 / dof_i).
+    """
     values, dofs = np.array(list(parts)).T
     total = float(values.sum())
     return Variance(total, float(total**2 / np.sum(values**2 / dofs)) if total else np.inf)

@@ -13,7 +13,11 @@ NOT_SIMULATED = "has a meaning only if the given signal is a simulated response;
 
 
 class Estimate(NamedTuple):
-    """A lower limit above the upper one stands for everything outside the two."""
+    """A value with the limits of its confidence set.
+
+    A lower limit above the upper one stands for everything outside the two, infinite limits for the
+    whole line, and NaN for a set that could not be computed.
+    """
 
     value: float
     lower: float
@@ -28,7 +32,7 @@ class Estimate(NamedTuple):
         return bool(-math.inf < self.lower <= self.upper < math.inf)
 
     def covers(self, value: float) -> bool:
-        return bool(covering(np.array(self[1:]), value))
+        return bool(covering(np.array([self.lower, self.upper]), value))
 
     @property
     def detected(self) -> bool:
@@ -44,6 +48,7 @@ class Estimate(NamedTuple):
 
     @property
     def shape(self) -> str:
+        """Words for a set that is no interval; otherwise none."""
         if self.lower > self.upper:
             return f"not an interval: everything outside {self.upper:.4g} to {self.lower:.4g}"
         return "" if self.bounded or not self.known else "unbounded: the whole line"
@@ -51,8 +56,7 @@ class Estimate(NamedTuple):
     def row(
         self, subject: str, quantity: str, level: float, units: str = "", note: str = ""
     ) -> Row:
-        """Limits that are not those of an interval go into the note, where they cannot pass for
-        one."""
+        """Limits of a set that is no interval go into the note, lest they pass for one."""
         if not self.bounded:
             return Row(
                 subject,
@@ -96,7 +100,7 @@ class Estimate(NamedTuple):
         """A signal is `comparable` if it has the observations' units."""
         if not self.known:
             return []
-        negative = "the factor is clearly negative" * self.opposite
+        negative = "the factor is clearly negative" if self.opposite else ""
         rows = [
             Row(subject, f"detected{suffix}", int(self.detected), note=notes(note, negative)),
             Row(subject, f"opposite{suffix}", int(self.opposite), note=note),
@@ -110,12 +114,19 @@ class Estimate(NamedTuple):
 
 
 def quadratic_limits(a: Floats, b: Floats, c: Floats) -> Floats:
-    """Those of the set where `a x^2 - 2 b x + c <= 0`, along a new last axis: Fieller's three
-    shapes."""
+    """The limits of the set {x : a x^2 - 2 b x + c <= 0}, which has one of Fieller's three shapes.
+
+    The roots are (b -+ sqrt(b^2 - a c)) / a. With a > 0 the set lies between them. With a < 0 they
+    come out in falling order, which stands for everything outside them; if they are not real, the
+    set is the whole line.
+
+    a, b, c: of any one shape. The result has a further last axis for the lower and upper limit.
+    """
     discriminant = b * b - a * c
-    whole = (a == 0) | ((a < 0) & (discriminant <= 0))
-    roots = b[..., None] + np.sqrt(np.maximum(discriminant, 0))[..., None] * [-1, 1]
-    return np.where(whole[..., None], [-np.inf, np.inf], roots / np.where(whole, 1, a)[..., None])
+    whole_line = (a == 0) | ((a < 0) & (discriminant <= 0))
+    numerators = b[..., None] + np.sqrt(np.maximum(discriminant, 0))[..., None] * [-1, 1]
+    roots = numerators / np.where(whole_line, 1, a)[..., None]
+    return np.where(whole_line[..., None], [-np.inf, np.inf], roots)
 
 
 def covering(limits: Floats, value: float) -> Bools:

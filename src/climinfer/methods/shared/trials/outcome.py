@@ -8,8 +8,11 @@ INTERVAL, SIZE, POWER = "interval", "false rejections", "power"
 
 
 class Outcome(NamedTuple):
+    """One interval or one test, on one synthetic sample."""
+
     name: str
     kind: str
+    """INTERVAL; or for a test, SIZE where its null is true and POWER where it is false."""
     default: bool
     """Whether users get this test or interval unless they ask for another."""
     truth: float
@@ -20,9 +23,10 @@ class Outcome(NamedTuple):
 
 
 def interval(name: str, truth: float, values: Iterable[float], default: bool = False) -> Outcome:
-    """From an estimate and its limits."""
+    """`values` are the estimate and its two limits; a fit that failed gives one NaN."""
     return Outcome(name, INTERVAL, default, truth, *values)
 
 
 def decision(name: str, rejected: float, null: bool, default: bool = True) -> Outcome:
+    """`null` says whether the test's null hypothesis is true of the sample."""
     return Outcome(name, SIZE if null else POWER, default and null, math.nan, float(rejected))

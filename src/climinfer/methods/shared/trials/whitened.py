@@ -13,6 +13,7 @@ _DIAGNOSTIC = Diagnostic.model_validate({"observed": "observed", "control": "con
 
 
 def whitening_of(observed: Floats, controls: Floats) -> xr.Dataset:
+    """observed: (entry,). controls: (segment, entry)."""
     space = Space(Components(tuple(map(str, range(len(observed))))))
     tables = {"observed": observed[None], "control": controls}
     return whiten(
