@@ -7,10 +7,10 @@ import numpy as np
 
 from benchmarks.measure import Figure, at_two_sizes, fastest, in_r, race
 from climinfer import api
-from climinfer.methods.sensitivity.calibration.trial import analytic_warming
+from climinfer.methods.sensitivity.calibration.analytic_model import analytic_warming
 from climinfer.methods.sensitivity.demo import parameters
 from climinfer.methods.sensitivity.emulator import ThinPlate
-from climinfer.methods.sensitivity.posterior import Grid
+from climinfer.methods.sensitivity.grid import Grid
 
 LOW, HIGH = np.array([0.5, 0, -1.5]), np.array([10, 8, 0.5])
 

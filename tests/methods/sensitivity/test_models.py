@@ -6,7 +6,7 @@ from scipy.interpolate import RBFInterpolator
 from climinfer.core.errors import InputError
 from climinfer.methods.sensitivity.emulator import Lattice, ThinPlate
 from climinfer.methods.sensitivity.energy_balance import WATER, YEAR_SECONDS, Planet, responses
-from climinfer.methods.sensitivity.posterior import Grid
+from climinfer.methods.sensitivity.grid import Grid
 
 YEARS = np.arange(100)
 

@@ -5,7 +5,8 @@ from scipy import stats
 
 from climinfer import api
 from climinfer.core.errors import InputError
-from climinfer.methods.sensitivity.posterior import Grid, log_likelihood
+from climinfer.methods.sensitivity.grid import Grid
+from climinfer.methods.sensitivity.likelihood import log_likelihood
 from synthetic import warned
 
 RANDOM = np.random.default_rng(0)

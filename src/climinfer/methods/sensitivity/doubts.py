@@ -4,134 +4,161 @@ from collections.abc import Iterator
 
 import numpy as np
 import xarray as xr
-from scipy import special
 
 from climinfer.core.errors import listing
-from climinfer.methods.sensitivity.settings import Sensitivity
+from climinfer.core.intervals import critical_value
+from climinfer.methods.sensitivity.layout import (
+    LEADING,
+    at_used_truncation,
+    estimate_of,
+    labels_along,
+    leading_estimate,
+)
+from climinfer.methods.sensitivity.settings import Axis, Sensitivity
 from climinfer.methods.shared.labels import number
 
 _PILED = 0.15
 """The density at an end of the grid, over its greatest, from which that end matters."""
+_WELL_BEYOND = 0.1
+"""How far the grid may reach past the runs, as a share of their range."""
+_LEAST_STEPS_BETWEEN_QUARTILES = 1.5
 _LARGE_SHIFT = 0.75
 """Of the way from the median to the interval's limit."""
+_MOST_SHIFTS_IN_FINDING = 2
+_LARGE_CORRELATION = 0.4
 
 
 def warnings_of(results: xr.Dataset, settings: Sensitivity) -> list[str]:
-    return [
-        *_grid_doubts(results, settings),
-        *_diagnostic_doubts(results),
-        *_choice_doubts(results),
-        *_prior_doubts(results, settings),
-    ]
+    warnings: list[str] = []
+    for name, axis in settings.axes().items():
+        warnings += _grid_doubts(name, axis, results.sel(parameter=name).isel(posterior=LEADING))
+    for name in labels_along(results, "diagnostic"):
+        warnings += _diagnostic_doubts(name, at_used_truncation(results.sel(diagnostic=name)))
+    warnings += _correlation_doubts(results)
+    warnings += _choice_doubts(results)
+    warnings += _prior_doubts(results, settings)
+    return warnings
 
 
 def caveats(results: xr.Dataset) -> Iterator[str]:
     """The set-up is judged by the first parameter, which is taken for the answer."""
-    first = results.isel(parameter=0)
-    name, used = first.parameter.item(), results.sel(truncation=results.modes)
-    if moved := _unstable(first):
-        yield f"The result hangs on the set-up: {name} is {' and '.join(moved[:2])}."
-    if (piled := (results.edge_height > _PILED).any("end").values).any():
+    answer = results.isel(parameter=0)
+    if moved := _far_moved_medians(answer):
+        farthest = " and ".join(moved[:_MOST_SHIFTS_IN_FINDING])
+        yield f"The result hangs on the set-up: {answer.parameter.item()} is {farthest}."
+
+    piled = (results.edge_height > _PILED).any("end").values
+    if piled.any():
         names = listing(results.parameter.values[piled])
         yield f"The intervals depend on where the grid of {names} ends."
-    if (misfit := (used.min_r2 > used.range_f.sel(end="upper")).values).any():
-        names = listing(results.diagnostic.values[misfit])
+
+    used = at_used_truncation(results)
+    fits_badly = (used.min_r2 > used.range_f.sel(end="upper")).values
+    if fits_badly.any():
+        names = listing(results.diagnostic.values[fits_badly])
         yield f"No run fits {names} within natural variability, so the intervals are too narrow."
+
     if "calibrated" not in results.posterior:
         yield "The controls are too few to calibrate the intervals, which are too narrow."
 
 
-def _unstable(parameter: xr.Dataset) -> list[str]:
-    """The medians that other choices move far, the farthest first."""
-    if "choice_shift" not in parameter:
-        return []
-    median, lower, upper = parameter["quantile"].values[0, :3]
-    shifts, choices = parameter.choice_shift.values, parameter.choice.values
-    shares = shifts / np.where(shifts > 0, upper - median, lower - median)
-    return [
-        f"{number(median + shifts[k], parameter.parameter_units.item())} with {choices[k]}"
-        for k in np.argsort(-shares)
-        if shares[k] > _LARGE_SHIFT
-    ]
+def chance_correlation(segments: float) -> float:
+    """Two standard errors of the correlation between independent series of this length."""
+    return 2 / np.sqrt(segments)
+
+
+def _grid_doubts(name: str, axis: Axis, parameter: xr.Dataset) -> Iterator[str]:
+    lowest_run, highest_run = parameter.run_range.values
+    overhang = max(lowest_run - axis.first, axis.to - highest_run)
+    if overhang > _WELL_BEYOND * (highest_run - lowest_run):
+        yield (
+            f"the grid of {name} ({axis.first:g} to {axis.to:g}) goes well beyond the runs "
+            f"({lowest_run:.3g} to {highest_run:.3g}), where the emulator extrapolates; "
+            f"{float(parameter.beyond_runs):.1%} of the probability lies there"
+        )
+    for end, value in (("lower", axis.first), ("upper", axis.to)):
+        if parameter.edge_height.sel(end=end) > _PILED:
+            share = float(parameter.edge_probability.sel(end=end))
+            yield (
+                f"probability is piled at the edge {name} = {value:g} ({share:.1%} within a "
+                "step of it), so the interval depends on where the grid ends; widen the grid "
+                "if the parameter can lie beyond"
+            )
+    quantiles = parameter["quantile"]
+    between_quartiles = quantiles.sel(point="q75") - quantiles.sel(point="q25")
+    if between_quartiles < _LEAST_STEPS_BETWEEN_QUARTILES * axis.step:
+        yield f"the grid of {name} is too coarse for its posterior; use a shorter `step`"
+
+
+def _diagnostic_doubts(name: str, diagnostic: xr.Dataset) -> Iterator[str]:
+    least_r2 = float(diagnostic.min_r2)
+    low, high = diagnostic.range_f.values
+    if least_r2 < low or least_r2 > high:
+        meaning = (
+            "no run fits it within the controls' variability"
+            if least_r2 > high
+            else "the controls may vary too much"
+        )
+        yield (
+            f"{name} fails the consistency test, with a least r2 of {least_r2:.3g} "
+            f"outside {low:.3g} to {high:.3g}: {meaning}; see the figure of truncations"
+        )
+    if diagnostic.emulator_error > 1:
+        yield (
+            f"the emulator's error in {name} is {float(diagnostic.emulator_error):.2g} times the "
+            "noise, and is not in the intervals; change `spline_df`, or add runs"
+        )
+    if diagnostic.inflation.isnull():
+        yield (
+            f"{name} has too few control segments for its `truncation` to be calibrated; "
+            "the intervals are too narrow"
+        )
+
+
+def _correlation_doubts(results: xr.Dataset) -> Iterator[str]:
+    for pair in labels_along(results, "pair"):
+        correlation = float(results.correlation.sel(pair=pair))
+        segments = max(int(results.shared_segments.sel(pair=pair)), 1)
+        if abs(correlation) > max(_LARGE_CORRELATION, chance_correlation(segments)):
+            yield (
+                f"{pair} are correlated ({correlation:.2f}) but taken as "
+                "independent, which narrows the intervals"
+            )
 
 
 def _choice_doubts(results: xr.Dataset) -> Iterator[str]:
-    for name in results.parameter.values:
-        if moved := _unstable(results.sel(parameter=name)):
+    for name in labels_along(results, "parameter"):
+        if moved := _far_moved_medians(results.sel(parameter=name)):
             yield f"the median of {name} moves by much of its interval: to {listing(moved)}"
 
 
+def _far_moved_medians(parameter: xr.Dataset) -> list[str]:
+    """A phrase for each choice that moves the median most of the way to a limit, farthest first."""
+    if "choice_shift" not in parameter:
+        return []
+    median, lower, upper = leading_estimate(parameter["quantile"])
+    shifts, choices = parameter.choice_shift.values, parameter.choice.values
+    shares_of_way = shifts / np.where(shifts > 0, upper - median, lower - median)
+    units = parameter.parameter_units.item()
+    return [
+        f"{number(median + shifts[i], units)} with {choices[i]}"
+        for i in np.argsort(-shares_of_way)
+        if shares_of_way[i] > _LARGE_SHIFT
+    ]
+
+
 def _prior_doubts(results: xr.Dataset, settings: Sensitivity) -> Iterator[str]:
-    critical = special.ndtri((1 + settings.level) / 2)
+    """A prior conflicts with the data if the interval of their difference leaves out 0.
+
+    Its half-width is that of the prior and that of the data on the prior's side, in quadrature.
+    """
     for name, prior in settings.priors.items():
-        alone = results["quantile"].sel(parameter=name, posterior="without_priors").values
-        median, lower, upper = alone[:3]
-        reach = upper - median if prior.mean > median else median - lower
-        if abs(prior.mean - median) > np.hypot(critical * prior.sd, reach):
+        data_alone = results["quantile"].sel(parameter=name, posterior="without_priors")
+        median, lower, upper = estimate_of(data_alone)
+        prior_reach = critical_value(settings.level) * prior.sd
+        data_reach = upper - median if prior.mean > median else median - lower
+        if abs(prior.mean - median) > np.hypot(prior_reach, data_reach):
             yield (
                 f"the prior on {name} ({prior.mean:g}) conflicts with the data, which alone give "
                 f"{number(median)} ({number(lower)} to {number(upper)}); the posterior lies between"
             )
-
-
-def _grid_doubts(results: xr.Dataset, settings: Sensitivity) -> list[str]:
-    doubts = []
-    for name, axis in settings.axes().items():
-        own = results.sel(parameter=name).isel(posterior=0)
-        low, high = own.run_range.values
-        if max(low - axis.first, axis.to - high) > 0.1 * (high - low):
-            doubts.append(
-                f"the grid of {name} ({axis.first:g} to {axis.to:g}) goes well beyond the runs "
-                f"({low:.3g} to {high:.3g}), where the emulator extrapolates; "
-                f"{float(own.beyond_runs):.1%} of the probability lies there"
-            )
-        for end, height, share in zip(
-            (axis.first, axis.to), own.edge_height.values, own.edge_probability.values, strict=True
-        ):
-            if height > _PILED:
-                doubts.append(
-                    f"probability is piled at the edge {name} = {end:g} ({share:.1%} within a "
-                    "step of it), so the interval depends on where the grid ends; widen the grid "
-                    "if the parameter can lie beyond"
-                )
-        if own["quantile"].sel(point="q75") - own["quantile"].sel(point="q25") < 1.5 * axis.step:
-            doubts.append(
-                f"the grid of {name} is too coarse for its posterior; use a shorter `step`"
-            )
-    return doubts
-
-
-def _diagnostic_doubts(results: xr.Dataset) -> list[str]:
-    doubts = []
-    for name in results.diagnostic.values:
-        own = results.sel(diagnostic=name)
-        own = own.sel(truncation=own.modes)
-        low, high = own.range_f.values
-        if own.min_r2 < low or own.min_r2 > high:
-            meaning = (
-                "no run fits it within the controls' variability"
-                if own.min_r2 > high
-                else "the controls may vary too much"
-            )
-            doubts.append(
-                f"{name} fails the consistency test, with a least r2 of {float(own.min_r2):.3g} "
-                f"outside {low:.3g} to {high:.3g}: {meaning}; see the figure of truncations"
-            )
-        if own.emulator_error > 1:
-            doubts.append(
-                f"the emulator's error in {name} is {float(own.emulator_error):.2g} times the "
-                "noise, and is not in the intervals; change `spline_df`, or add runs"
-            )
-        if own.inflation.isnull():
-            doubts.append(
-                f"{name} has too few control segments for its `truncation` to be calibrated; "
-                "the intervals are too narrow"
-            )
-    for pair in results.pair.values if "pair" in results.coords else ():
-        own = results.sel(pair=pair)
-        if abs(own.correlation) > max(0.4, 2 / np.sqrt(max(int(own.shared_segments), 1))):
-            doubts.append(
-                f"{pair} are correlated ({float(own.correlation):.2f}) but taken as "
-                "independent, which narrows the intervals"
-            )
-    return doubts

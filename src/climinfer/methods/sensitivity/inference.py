@@ -1,69 +1,38 @@
-"""The posteriors of one set of simulations."""
+"""The posteriors of one set of simulations.
+
+The objective posterior of the parameters theta is (Lewis 2013, equations 1, 3 and B16)
+
+    posterior(theta) ~ product over diagnostics of (1 + r2(theta)/v)^(-(k + v)/2) * sqrt(det(D'D))
+
+with the likelihood of `likelihood.py` and the prior of `Grid.log_prior`. climinfer adds stated
+priors, an average over an error in the forcing, and the tempering of each likelihood.
+"""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import xarray as xr
 
 from climinfer.core import limits
 from climinfer.core.arrays import Floats
 from climinfer.core.errors import InputError, concerning
-from climinfer.core.seeds import generator
-from climinfer.methods.sensitivity import posterior
-from climinfer.methods.sensitivity.posterior import Grid
+from climinfer.methods.sensitivity.evidence import Evidence
+from climinfer.methods.sensitivity.grid import Grid
+from climinfer.methods.sensitivity.likelihood import forest_log_likelihood, log_likelihood
+from climinfer.methods.sensitivity.misfits import misfits_on_grid
 from climinfer.methods.sensitivity.settings import Normal
 from climinfer.methods.sensitivity.simulations import Simulations
-from climinfer.methods.shared import held_out
-from climinfer.prepare.covariance import Covariance, covariance_of
 
-_MOST_SCANNED = 60
-
-
-@dataclass(frozen=True)
-class Evidence:
-    """One diagnostic's observations and noise."""
-
-    whitening: xr.Dataset
-    covariance: Covariance
-
-    @classmethod
-    def of(cls, whitening: xr.Dataset, truncation: int | None) -> "Evidence":
-        return cls(whitening, covariance_of(whitening).truncated(truncation))
-
-    @property
-    def modes(self) -> int:
-        return len(self.covariance.eofs)
-
-    @property
-    def dof(self) -> float:
-        return self.whitening.attrs["dof"]
-
-    @cached_property
-    def root(self) -> Floats:
-        return np.sqrt(self.whitening.share.values)
-
-    @cached_property
-    def scanned(self) -> Covariance:
-        """With the modes beyond the truncation that the checks look at."""
-        every = covariance_of(self.whitening)
-        return every.truncated(
-            min(len(every.eofs), max(self.modes + 1, min(2 * self.modes + 10, _MOST_SCANNED)))
-        )
-
-    @cached_property
-    def folds(self) -> list[held_out.Fold[Covariance]]:
-        """Held-out segments get errors of their own, like the observations."""
-        errors, random = self.whitening.error_variance.values, generator(0, "errors")
-        parts = held_out.folds(self.whitening, lambda rest: Covariance.sampled(rest, errors))
-        noisy = [
-            fold._replace(segments=random.normal(fold.segments, np.sqrt(errors))) for fold in parts
-        ]
-        return held_out.truncated(noisy, self.modes)
+_FORCING_SCORES = np.linspace(-3, 3, 41)
+"""The errors of the forcing that are averaged over, in standard deviations."""
 
 
 class Inference:
+    """A model compared with the observations at every point of a grid.
+
+    Every log density here is (point,), and holds up to a constant.
+    """
+
     def __init__(
         self,
         grid: Grid,
@@ -72,133 +41,135 @@ class Inference:
         forcing_error: float = 0,
         priors: Mapping[int, Normal] | None = None,
     ) -> None:
-        """`priors` are by the number of the grid's axis."""
-        self.grid, self.evidence, self.simulations = grid, evidence, simulations
-        self.forcing_error, self.priors = forcing_error, priors or {}
-        total = sum(one.modes for one in evidence.values())
-        if total + len(self.priors) < len(grid.axes):
-            raise InputError(
-                f"{len(grid.axes)} parameters need at least as many whitened variables, and "
-                f"there are {total}"
-            )
-        with concerning("the grid times the whitened variables"):
-            limits.LOADED_VALUES.check(len(grid.points) * (total + len(grid.axes) ** 2))
-        self.misfits = {
-            name: np.empty((one.modes, len(grid.points))) for name, one in evidence.items()
-        }
-        """Whitened differences from the observations, as (mode, point)."""
-        self.least = {
-            name: np.full(len(one.scanned.eofs), np.inf) for name, one in evidence.items()
-        }
-        """The least r2 under each truncation."""
-        self._growth = {name: np.zeros((2, len(grid.points))) for name in evidence if forcing_error}
-        self._emulate()
-        self.r2 = {name: np.einsum("kp,kp->p", own, own) for name, own in self.misfits.items()}
-        # A stated prior is one more whitened observation, so it enters the Jacobian too.
-        # Where the data say nothing of its parameter, the posterior is then that prior.
-        stated = np.array(
-            [(grid.points[:, k] - prior.mean) / prior.sd for k, prior in self.priors.items()]
+        """forcing_error: a relative standard deviation. priors: by the number of their axis."""
+        self.grid = grid
+        self.evidence = evidence
+        self.simulations = simulations
+        self.forcing_error = forcing_error
+        self.priors = priors or {}
+        self._check_size()
+        self.misfits = misfits_on_grid(
+            grid, evidence, simulations, uncertain_forcing=bool(forcing_error)
+        )
+        # A stated prior is one more whitened observation, (theta - mean) / sd, so it enters the
+        # Jacobian too. Where the data say nothing of its parameter, the posterior is that prior.
+        prior_misfits = np.array(
+            [(grid.points[:, axis] - prior.mean) / prior.sd for axis, prior in self.priors.items()]
         ).reshape(-1, len(grid.points))
-        self.log_prior = grid.log_prior([*self.misfits.values(), stated])
-        self.log_stated = -np.sum(stated**2, axis=0) / 2
-
-    def _emulate(self) -> None:
-        weights, observed = [], {}
-        for name, one in self.evidence.items():
-            weights.append(one.scanned.whitened(self.simulations.splines[name].weights * one.root))
-            weights.append(
-                one.covariance.whitened(self.simulations.scaled[name] * one.root)[
-                    :, : one.modes * bool(self.forcing_error)
-                ]
-            )
-            observed[name] = one.scanned.whitened(one.whitening.observed.values)
-        edges = np.cumsum([own.shape[1] for own in weights])[:-1]
-        for part, values in self.simulations.emulator.on_grid(np.hstack(weights), self.grid):
-            columns = iter(np.split(values, edges, axis=1))
-            for name, one in self.evidence.items():
-                misfit, scaled = next(columns) - observed[name], next(columns)
-                self.misfits[name][:, part] = misfit[:, : one.modes].T
-                self.least[name] = np.minimum(
-                    self.least[name], np.cumsum(misfit**2, axis=1).min(axis=0)
-                )
-                if self.forcing_error:
-                    self._growth[name][:, part] = (
-                        np.vecdot(misfit[:, : one.modes], scaled),
-                        np.vecdot(scaled, scaled),
-                    )
+        self.log_objective_prior = grid.log_prior([*self._whitened_differences(), prior_misfits])
+        self.log_stated_priors = -np.sum(prior_misfits**2, axis=0) / 2
 
     def log_likelihood(self, tempered: bool = False, exact_forcing: bool = False) -> Floats:
-        """Averaged over the error of the forcing, if it has one."""
-        scores = np.zeros(1) if exact_forcing or not self.forcing_error else np.linspace(-3, 3, 41)
-        total = np.full(len(self.grid.points), -np.inf)
-        for score in scores:
-            value, error = np.full(len(total), -(score**2) / 2), score * self.forcing_error
-            for name, one in self.evidence.items():
-                r2 = (
-                    self.r2[name] + [2 * error, error**2] @ self._growth[name]
-                    if error
-                    else self.r2[name]
-                )
-                value += posterior.log_likelihood(r2, one.modes, one.dof) / (
-                    self.inflation[name] if tempered else 1
-                )
-            total = np.logaddexp(total, value)
-        return total
+        """Of all diagnostics, which are taken to be independent (Lewis 2013, equation 3).
 
-    def log_objective(self, tempered: bool = False, exact_forcing: bool = False) -> Floats:
-        return self.log_likelihood(tempered, exact_forcing) + self.log_stated + self.log_prior
+        Unless the forcing is exact, it is averaged over the forcing's normal error, in even steps
+        of the standard score z:
+
+            sum over z of exp(-z^2/2) * product over diagnostics of likelihood(z forcing_error)
+
+        If `tempered`, each diagnostic's likelihood is raised to the power 1 / its inflation, which
+        multiplies the variance that it implies by the inflation.
+        """
+        scores = _FORCING_SCORES if self.forcing_error and not exact_forcing else np.zeros(1)
+        log_sum = np.full(len(self.grid.points), -np.inf)
+        for score in scores:
+            log_term = np.full(len(self.grid.points), -(score**2) / 2)
+            for name, diagnostic in self.evidence.items():
+                r2 = self.misfits[name].r2_with_forcing_error(score * self.forcing_error)
+                inflation = self.inflation[name] if tempered else 1
+                log_term += log_likelihood(r2, diagnostic.modes, diagnostic.dof) / inflation
+            log_sum = np.logaddexp(log_sum, log_term)
+        return log_sum
+
+    def log_objective(self, exact_forcing: bool = False) -> Floats:
+        """The objective posterior (Lewis 2013, equation 1), with any stated priors."""
+        likelihood = self.log_likelihood(exact_forcing=exact_forcing)
+        return likelihood + self.log_stated_priors + self.log_objective_prior
+
+    def log_posteriors(self) -> dict[str, Floats]:
+        """Every kind of posterior that applies. The first leads: it gives the finding.
+
+        calibrated        tempered likelihood and objective prior, if every inflation is known
+        objective         likelihood and objective prior: the paper's
+        uniform           likelihood and a flat prior
+        forest            the likelihood of Forest et al. (2006) and a flat prior, forcing exact
+        forest_corrected  the same with the correction for volume
+        exact_forcing     the objective one without the error of the forcing
+        without_priors    the leading one without the stated priors, which all others include
+        """
+        stated, objective_prior = self.log_stated_priors, self.log_objective_prior
+        likelihood = self.log_likelihood()
+        leading_likelihood = likelihood
+        posteriors = {}
+        if np.isfinite(list(self.inflation.values())).all():
+            leading_likelihood = self.log_likelihood(tempered=True)
+            posteriors["calibrated"] = leading_likelihood + stated + objective_prior
+        posteriors["objective"] = likelihood + stated + objective_prior
+        posteriors["uniform"] = likelihood + stated
+        posteriors["forest"] = self._log_forest(volume_corrected=False) + stated
+        posteriors["forest_corrected"] = self._log_forest(volume_corrected=True) + stated
+        if self.forcing_error:
+            posteriors["exact_forcing"] = self.log_objective(exact_forcing=True)
+        if self.priors:
+            prior_of_data_alone = self.grid.log_prior(self._whitened_differences())
+            posteriors["without_priors"] = leading_likelihood + prior_of_data_alone
+        return posteriors
 
     @cached_property
-    def best(self) -> int:
-        """The point of greatest likelihood, that of any stated priors included."""
-        return int((self.log_likelihood(exact_forcing=True) + self.log_stated).argmax())
-
-    def predicted(self, name: str, points: Floats) -> Floats:
-        """A diagnostic's entries, weighted like the observed ones."""
-        return (
-            self.simulations.emulator.predict(self.simulations.splines[name].weights, points)
-            * self.evidence[name].root
-        )
+    def best_fit(self) -> Floats:
+        """(parameter,): the point of greatest likelihood, that of any stated priors included."""
+        likelihood = self.log_likelihood(exact_forcing=True) + self.log_stated_priors
+        return self.grid.points[likelihood.argmax()]
 
     @cached_property
     def inflation(self) -> dict[str, float]:
-        """How much more the fitted parameters vary than each likelihood claims; missing if
-        unknown."""
-        steps = np.diag([axis[1] - axis[0] for axis in self.grid.axes])
-        point, factors = self.grid.points[self.best], {}
-        for name, one in self.evidence.items():
-            slopes = self.predicted(name, point + steps) - self.predicted(name, point - steps)
-            # A single variance is estimated without bias, and Student's t allows for its error.
-            factors[name] = 1.0 if one.whitening.sizes["entry"] == 1 else _inflation(one, slopes)
+        """Each diagnostic's `Evidence.inflation`, for its slopes at the best fit."""
+        # Row j is one step of the grid along parameter j.
+        steps = np.diag([nodes[1] - nodes[0] for nodes in self.grid.axes])
+        factors = {}
+        for name, diagnostic in self.evidence.items():
+            above = self.predicted(name, self.best_fit + steps)
+            below = self.predicted(name, self.best_fit - steps)
+            factors[name] = diagnostic.inflation(slopes=above - below)
         return factors
 
-    def log_posteriors(self) -> dict[str, Floats]:
-        likelihood, count = self.log_likelihood() + self.log_stated, len(self.grid.axes)
-        known = bool(np.isfinite(list(self.inflation.values())).all())
-        leading = self.log_likelihood(tempered=known)
-        result = {"calibrated": leading + self.log_stated + self.log_prior} if known else {}
-        result |= {"objective": likelihood + self.log_prior, "uniform": likelihood}
-        for name, corrected in (("forest", False), ("forest_corrected", True)):
-            parts = [
-                posterior.forest(self.r2[key], one.modes, one.dof, count, corrected)
-                for key, one in self.evidence.items()
-            ]
-            result[name] = np.sum(parts, axis=0) + self.log_stated
-        if self.forcing_error:
-            result["exact_forcing"] = self.log_objective(exact_forcing=True)
-        if self.priors:
-            result["without_priors"] = leading + self.grid.log_prior(list(self.misfits.values()))
-        return result
+    def predicted(self, name: str, points: Floats) -> Floats:
+        """A diagnostic's entries, weighted like the observed ones.
 
+        points: (point, parameter). The result is (point, entry).
+        """
+        entries = self.simulations.emulator.predict(self.simulations.splines[name].weights, points)
+        return entries * self.evidence[name].entry_weights
 
-def _inflation(evidence: Evidence, slopes: Floats) -> float:
-    white = evidence.covariance.whitened(slopes)
-    if not evidence.folds or not white.any():
-        return np.nan
-    coefficients, misfits, _ = held_out.regressed(evidence.folds, slopes, slopes[0])
-    spread = (
-        np.mean((coefficients @ white) ** 2)
-        * evidence.modes
-        / np.linalg.matrix_rank(white, rtol=1e-8)
-    )
-    return float(spread * (evidence.modes + evidence.dof) / (evidence.dof + misfits.mean()))
+    def fitted(self, name: str) -> Floats:
+        """A diagnostic's weighted entries at the best fit, as (entry,)."""
+        (entries,) = self.predicted(name, self.best_fit[None])
+        return entries
+
+    def _log_forest(self, volume_corrected: bool) -> Floats:
+        by_diagnostic = [
+            forest_log_likelihood(
+                self.misfits[name].r2,
+                diagnostic.modes,
+                diagnostic.dof,
+                parameters=len(self.grid.axes),
+                volume_corrected=volume_corrected,
+            )
+            for name, diagnostic in self.evidence.items()
+        ]
+        return np.sum(by_diagnostic, axis=0)
+
+    def _whitened_differences(self) -> list[Floats]:
+        return [misfit.whitened for misfit in self.misfits.values()]
+
+    def _check_size(self) -> None:
+        parameters = len(self.grid.axes)
+        variables = sum(diagnostic.modes for diagnostic in self.evidence.values())
+        if variables + len(self.priors) < parameters:
+            raise InputError(
+                f"{parameters} parameters need at least as many whitened variables, and "
+                f"there are {variables}"
+            )
+        # Each point holds its whitened variables and the prior's D'D.
+        with concerning("the grid times the whitened variables"):
+            limits.LOADED_VALUES.check(len(self.grid.points) * (variables + parameters**2))

@@ -44,6 +44,7 @@ class Axis(Settings):
 
     @property
     def count(self) -> int:
+        # The small addition keeps the value at `to` where rounding leaves it just short.
         return math.floor((self.to - self.first) / self.step + 1e-6) + 1
 
 
@@ -159,6 +160,13 @@ class Sensitivity(Analysis):
     @model_validator(mode="after")
     def _complete(self) -> Self:
         self.need_one_of("runs", "model")
+        self._check_parameters()
+        for name, diagnostic in self.each_diagnostic().items():
+            self._check_diagnostic(name, diagnostic)
+        self.groups()  # This fails if the datasets and steps of a diagnostic do not go together.
+        return self
+
+    def _check_parameters(self) -> None:
         axes = self.axes()
         if not axes:
             raise ValueError("`parameters` is missing")
@@ -170,63 +178,69 @@ class Sensitivity(Analysis):
                 "`aerosol`"
             )
         limits.GRID_POINTS.check(math.prod(axis.count for axis in axes.values()))
-        for name in set(self.priors) - set(axes):
-            raise ValueError(f"`priors` names '{name}'; {suggestion(name, axes)}")
-        for name, own in self.each_diagnostic().items():
-            # The scatter about a trend holds its natural variability, so controls can be spared.
-            noise = () if own.error and own.statistic == "trend" else ("control",)
-            needed = ("observed", *noise, *("simulated",) * bool(self.model))
-            for key in (key for key in needed if getattr(own, key) is None):
+        for name in self.priors:
+            if name not in axes:
+                raise ValueError(f"`priors` names '{name}'; {suggestion(name, axes)}")
+
+    def _check_diagnostic(self, name: str, diagnostic: SensitivityDiagnostic) -> None:
+        needed = ["observed"]
+        # The scatter about a trend holds its natural variability, so controls can be spared.
+        if not (diagnostic.error and diagnostic.statistic == "trend"):
+            needed.append("control")
+        if self.model:
+            needed.append("simulated")
+        for key in needed:
+            if getattr(diagnostic, key) is None:
                 raise ValueError(f"the diagnostic '{name}' needs `{key}`")
-            if own.runs if self.model else own.simulated:
-                raise ValueError(
-                    f"the diagnostic '{name}' needs `simulated` with `model`, and `runs` without"
-                )
-            if (
-                self.model
-                and own.statistic == "values"
-                and not (own.prepare and own.prepare.anomaly)
-            ):
-                raise ValueError(
-                    f"the diagnostic '{name}' needs `anomaly`, since the model has a zero of "
-                    "its own"
-                )
-        self.groups()
-        return self
+
+        misplaced = diagnostic.runs if self.model else diagnostic.simulated
+        if misplaced:
+            raise ValueError(
+                f"the diagnostic '{name}' needs `simulated` with `model`, and `runs` without"
+            )
+        has_anomaly = diagnostic.prepare and diagnostic.prepare.anomaly
+        if self.model and diagnostic.statistic == "values" and not has_anomaly:
+            raise ValueError(
+                f"the diagnostic '{name}' needs `anomaly`, since the model has a zero of its own"
+            )
 
     def axes(self) -> dict[str, Axis]:
-        defaults = {
-            name: Axis.model_validate(axis) for name, axis in MODEL_AXES.items() if self.model
-        }
-        own = {
-            name: axis.model_copy(update={"units": axis.units or defaults[name].units})
-            if name in defaults
-            else axis
-            for name, axis in self.parameters.items()
-        }
-        return defaults | own
+        """The grid: any defaults of the built-in model, with `parameters` in their place."""
+        axes = {}
+        if self.model:
+            axes = {name: Axis.model_validate(keys) for name, keys in MODEL_AXES.items()}
+        for name, stated in self.parameters.items():
+            if name in axes:
+                axes[name] = stated.model_copy(update={"units": stated.units or axes[name].units})
+            else:
+                axes[name] = stated
+        return axes
 
     def priors_by_axis(self) -> dict[int, Normal]:
-        return {k: self.priors[name] for k, name in enumerate(self.axes()) if name in self.priors}
+        """The stated priors, by the number of their parameter's axis in the grid."""
+        numbered = enumerate(self.axes())
+        return {number: self.priors[name] for number, name in numbered if name in self.priors}
 
     def each_diagnostic(self) -> dict[str, SensitivityDiagnostic]:
-        shared = {key: value for key, value in dict(self.prepare).items() if value is not None}
+        """The diagnostics, with what they leave out filled in from the analysis."""
+        shared_steps = {key: step for key, step in dict(self.prepare).items() if step is not None}
         return {
-            name: own.model_copy(
+            name: diagnostic.model_copy(
                 update={
-                    "observed": own.observed or self.observed,
-                    "control": own.control or self.control,
-                    "prepare": (own.prepare or Prepare()).with_defaults(**shared),
-                    "spline_df": own.spline_df or self.spline_df,
+                    "observed": diagnostic.observed or self.observed,
+                    "control": diagnostic.control or self.control,
+                    "prepare": (diagnostic.prepare or Prepare()).with_defaults(**shared_steps),
+                    "spline_df": diagnostic.spline_df or self.spline_df,
                 }
             )
-            for name, own in self.diagnostics.items()
+            for name, diagnostic in self.diagnostics.items()
         }
 
     def groups(self) -> dict[str, Group]:
-        yearly = Prepare.model_validate({"time": {"over": "year"}}) if self.model else Prepare()
-        groups = {MAIN: Group(datasets_in(self.runs, self.model), yearly)}
-        for name, own in self.each_diagnostic().items():
-            assert own.prepare
-            groups[f"/{name}"] = whitened_group(own, own.runs, own.prepare)
+        # The built-in model takes its forcing by the year; a table of runs is used as it is.
+        steps = Prepare.model_validate({"time": {"over": "year"}}) if self.model else Prepare()
+        groups = {MAIN: Group(datasets_in(self.runs, self.model), steps)}
+        for name, diagnostic in self.each_diagnostic().items():
+            assert diagnostic.prepare
+            groups[f"/{name}"] = whitened_group(diagnostic, diagnostic.runs, diagnostic.prepare)
         return groups

@@ -15,70 +15,92 @@ from climinfer.methods.sensitivity.settings import Sensitivity
 from climinfer.prepare.diagnostic import Sampler
 from climinfer.prepare.selection import select
 
+_RUNS_PER_DOF = 4
+"""Sets the default `spline_df`. Lewis (2013, section 5a) takes 128 for the surface, of 499 runs."""
+
 
 @dataclass(frozen=True)
 class Simulations:
+    """A model's diagnostics as functions of its parameters."""
+
     design: Floats
-    """(run, parameter)"""
+    """(run, parameter): where the model was run."""
     emulator: Emulator
     splines: dict[str, Spline]
-    scaled: dict[str, Floats]
-    """The weights of the part of each diagnostic that grows with the uncertain forcing."""
+    """For each diagnostic, with its entries as the variables."""
+    forcing_parts: dict[str, Floats]
+    """For each diagnostic, the (term, entry) weights of its response to the uncertain forcing."""
     transient: Floats | None = None
-    """The weights of the transient climate response."""
+    """(term,): the weights of the transient climate response, if the model gives it."""
 
 
-def own_runs(
+def simulations_of_table(
     runs: Sequence[Run], settings: Sensitivity, samplers: dict[str, Sampler]
 ) -> Simulations:
+    """Fit a thin-plate spline to each entry of each diagnostic, over the table of `runs`."""
     assert settings.runs
     tables = select(runs, settings.runs)
-    names, columns = [folded(name) for name in tables[0].space.names], []
-    if tables[0].time.unit != "row":
-        raise InputError(f"{tables[0].name} must be a table with a row for each run, and no dates")
-    for name in settings.parameters:
-        if folded(name) not in names:
-            raise InputError(
-                f"{tables[0].name} has no column for the parameter '{name}'; "
-                f"{suggestion(name, tables[0].space.names)}"
-            )
-        columns.append(names.index(folded(name)))
-    design = np.vstack([table.load()[:, columns] for table in tables])
-    if np.isnan(design).any():
-        raise InputError(
-            f"{tables[0].dataset}: row {np.isnan(design).any(axis=1).argmax() + 1} lacks a "
-            "parameter"
-        )
-    rows = [joined(table.model, table.member) for table in tables for _ in range(len(table.time))]
-    emulator, splines = ThinPlate(design), {}
-    for name, own in settings.each_diagnostic().items():
+    design = _design(tables, list(settings.parameters))
+    row_names = []
+    for table in tables:
+        row_names += [joined(table.model, table.member)] * len(table.time)
+    emulator = ThinPlate(design)
+    default_dof = max(len(design) / _RUNS_PER_DOF, emulator.polynomial_terms + 1)
+
+    splines = {}
+    for name, diagnostic in settings.each_diagnostic().items():
+        sampler = samplers[name]
         with concerning(f"the diagnostic '{name}'"):
-            if own.runs:
-                vectors = _matched(*samplers[name].vectors(own.runs, "runs"), rows)
+            if diagnostic.runs:
+                run_vectors, simulated = sampler.vectors(diagnostic.runs, "runs")
+                vectors = _mean_for_each_row(run_vectors, simulated, row_names)
             else:
-                sampler = replace(samplers[name], runs=[*samplers[name].runs, *runs])
-                vectors = sampler.vectors([settings.runs], "runs")[0]
-            splines[name] = emulator.fit(
-                vectors, own.spline_df or max(len(design) / 4, emulator.fixed + 1)
-            )
+                with_table = replace(sampler, runs=[*sampler.runs, *runs])
+                vectors, _ = with_table.vectors([settings.runs], "runs")
+            splines[name] = emulator.fit(vectors, diagnostic.spline_df or default_dof)
     return Simulations(
-        design, emulator, splines, {name: one.weights for name, one in splines.items()}
+        design=design,
+        emulator=emulator,
+        splines=splines,
+        # These runs do not tell the forcings apart, so an error scales their whole response.
+        forcing_parts={name: spline.weights for name, spline in splines.items()},
     )
 
 
-def _matched(vectors: Floats, runs: Sequence[Run], rows: list[str]) -> Floats:
-    """The mean of the runs that belong to each row of the table."""
-    result = []
-    for row in rows:
-        own = [
-            k
-            for k, run in enumerate(runs)
+def _design(tables: Sequence[Run], parameters: list[str]) -> Floats:
+    """The tables' columns of parameters, as (run, parameter)."""
+    first = tables[0]
+    if first.time.unit != "row":
+        raise InputError(f"{first.name} must be a table with a row for each run, and no dates")
+    headers = [folded(name) for name in first.space.names]
+    columns = []
+    for name in parameters:
+        if folded(name) not in headers:
+            raise InputError(
+                f"{first.name} has no column for the parameter '{name}'; "
+                f"{suggestion(name, first.space.names)}"
+            )
+        columns.append(headers.index(folded(name)))
+    design = np.vstack([table.load()[:, columns] for table in tables])
+    incomplete = np.isnan(design).any(axis=1)
+    if incomplete.any():
+        raise InputError(f"{first.dataset}: row {incomplete.argmax() + 1} lacks a parameter")
+    return design
+
+
+def _mean_for_each_row(vectors: Floats, runs: Sequence[Run], row_names: list[str]) -> Floats:
+    """From (run, entry) to (row, entry): the mean of the runs whose model or member a row names."""
+    means = []
+    for row in row_names:
+        belonging = [
+            number
+            for number, run in enumerate(runs)
             if row and row in (run.model, run.member, joined(run.model, run.member))
         ]
-        if not own:
+        if not belonging:
             raise InputError(
                 f"no run belongs to the row '{row}' of `runs`; its `model` or `member` column "
                 f"must name one of {listing(joined(run.model, run.member) for run in runs)}"
             )
-        result.append(vectors[own].mean(axis=0))
-    return np.array(result)
+        means.append(vectors[belonging].mean(axis=0))
+    return np.array(means)
