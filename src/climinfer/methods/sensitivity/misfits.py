@@ -25,7 +25,7 @@ class Misfits:
 
     @cached_property
     def r2(self) -> Floats:
-        """s's, as (point,) (Lewis 2013, equation A2)."""
+        """The sum over modes of s^2, as (point,) (Lewis 2013, equation A2)."""
         return np.einsum("kp,kp->p", self.whitened, self.whitened)
 
     def r2_with_forcing_error(self, error: float) -> Floats:

@@ -57,6 +57,7 @@ class ModelRuns:
         self._axes = [ecs_nodes, sqrt_kv_nodes, self._aerosol_ends]
         self._halfway = np.column_stack([_midpoints(ecs_nodes), _midpoints(sqrt_kv_nodes)])
 
+        pairs = [*product(ecs_nodes, sqrt_kv_nodes), *self._halfway]
         planets = [
             Planet(
                 feedback=model.doubling / sensitivity,
@@ -64,10 +65,7 @@ class ModelRuns:
                 mixed_layer=model.mixed_layer,
                 exchange=model.exchange,
             )
-            for sensitivity, root_diffusivity in [
-                *product(ecs_nodes, sqrt_kv_nodes),
-                *self._halfway,
-            ]
+            for sensitivity, root_diffusivity in pairs
         ]
         outputs = _yearly_outputs(planets, forcing)
         self._transient = np.array(
