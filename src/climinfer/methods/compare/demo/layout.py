@@ -1,5 +1,6 @@
 """The synthetic sources of sea temperatures, and the names of their files."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 
@@ -9,6 +10,7 @@ class Sea:
 
     name: str
     resolution: tuple[float, float]
+    """In degrees of latitude and of longitude."""
     calendar: str
     units: str
     years: tuple[int, int] = (1965, 2014)
@@ -18,6 +20,7 @@ class Sea:
     north_first: bool = False
     signed_longitudes: bool = False
     files: int = 1
+    """Of each member."""
     warming: float = 0.8
     """Kelvin over the record, which detrending removes."""
     bias: float = 0.0
@@ -29,14 +32,52 @@ class Sea:
     """Months by which the forcing of the annual cycle is late."""
 
     def paths(self, member: int) -> dict[str, tuple[int, int]]:
-        """The files of one member, with the years in each."""
-        length = (self.years[1] - self.years[0] + 1) // self.files
-        spans = [(first, first + length - 1) for first in range(*self.years, length)]
+        """The files of one member, with the first and the last year in each."""
+        first_year, last_year = self.years
+        years_per_file = (last_year - first_year + 1) // self.files
+        paths = {}
+        for start in range(first_year, last_year, years_per_file):
+            end = start + years_per_file - 1
+            paths[self._path(member, start, end)] = (start, end)
+        return paths
+
+    def _path(self, member: int, start: int, end: int) -> str:
         if not self.experiment:
-            return {f"observations/tos_{self.name}_{a}01-{b}12.nc": (a, b) for a, b in spans}
+            return f"observations/tos_{self.name}_{start}01-{end}12.nc"
         run = f"{self.name}_{self.experiment}_r{member}i1p1f1"
         folder = f"CMIP6/CMIP/SYN/{run.replace('_', '/')}/Omon/tos/gn/v1"
-        return {f"{folder}/tos_Omon_{run}_gn_{a:04d}01-{b:04d}12.nc": (a, b) for a, b in spans}
+        return f"{folder}/tos_Omon_{run}_gn_{start:04d}01-{end:04d}12.nc"
+
+
+def _control_run(number: int) -> Sea:
+    """One of 36 models, counted from 0, as many as DelSole and Tippett (2024) have.
+
+    They are all combinations of four sizes of noise, three persistences and three delays. Each is
+    also a little later than the one before, so that no two have the same cycle.
+    """
+    noise_grade = number % 4
+    persistence_grade = number // 4 % 3
+    delay_grade = number // 12
+    return Sea(
+        name=f"SYN-{number + 1:02d}",
+        resolution=(4, 5),
+        calendar="noleap",
+        units="K",
+        years=(101 + 9 * number, 160 + 9 * number),
+        experiment="piControl",
+        warming=0,
+        noise_factor=0.7 + 0.3 * noise_grade,
+        persistence_factor=1.05 - 0.25 * persistence_grade,
+        cycle_delay=0.3 * (delay_grade - 1) + 0.01 * number,
+    )
+
+
+def _all_paths(sources: Iterable[Sea]) -> list[str]:
+    paths: list[str] = []
+    for source in sources:
+        for member in range(1, source.members + 1):
+            paths += source.paths(member)
+    return paths
 
 
 SEAS = {
@@ -49,27 +90,10 @@ SEAS = {
         Sea("SYN-Late", (5, 5), "julian", "K", signed_longitudes=True, files=2, cycle_delay=0.4),
     ),
     "delsole": (
-        Sea("SYN-Observed", (2, 2), "standard", "degC", (1969, 2018), ""),
-        *(
-            Sea(
-                f"SYN-{k + 1:02d}",
-                (4, 5),
-                "noleap",
-                "K",
-                (101 + 9 * k, 160 + 9 * k),
-                "piControl",
-                warming=0,
-                noise_factor=0.7 + 0.3 * (k % 4),
-                persistence_factor=1.05 - 0.25 * (k // 4 % 3),
-                cycle_delay=0.3 * (k // 12 - 1) + 0.01 * k,
-            )
-            for k in range(36)
-        ),
+        Sea("SYN-Observed", (2, 2), "standard", "degC", years=(1969, 2018), experiment=""),
+        *(_control_run(number) for number in range(36)),
     ),
 }
+"""The sources in each part of the demo."""
 
-
-FILES = {
-    part: [path for sea in seas for member in range(sea.members) for path in sea.paths(member + 1)]
-    for part, seas in SEAS.items()
-}
+FILES = {demo_part: _all_paths(sources) for demo_part, sources in SEAS.items()}
