@@ -10,9 +10,10 @@ from statsmodels.multivariate.multivariate_ols import MultivariateLS
 
 from benchmarks.measure import Figure, at_two_sizes, fastest, race
 from climinfer.core.arrays import Floats
-from climinfer.methods.compare.analysis import tested
-from climinfer.methods.compare.null import draw_null
+from climinfer.methods.compare.decisions import compare_pairs
+from climinfer.methods.compare.null import Stream, draw_null
 from climinfer.methods.compare.settings import Compare
+from climinfer.methods.compare.variables import label_comparison
 from climinfer.methods.compare.varx import Series, Varx
 
 MODEL, STEPS, COMPONENTS = Varx(order=2, harmonics=5), 300, 4
@@ -59,7 +60,8 @@ def _all_pairs(series: list[Series], shuffled: bool = False) -> Floats:
     rows = [MODEL.rows(one) for one in series]
     keys = {"method": "compare", "all_pairs": "data", "monte_carlo": False}
     settings = Compare.model_validate(keys | {"permutations": shuffled})
-    return tested(fits, rows, pairs, blocks, settings, (0, "")).deviance.values[:, :3]
+    comparison = compare_pairs(fits, rows, pairs, blocks, settings, Stream(0, ""))
+    return label_comparison(comparison).deviance.values[:, :3]
 
 
 def _one_pair(first: Series, second: Series) -> list[float]:

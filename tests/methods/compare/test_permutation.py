@@ -13,6 +13,7 @@ from statsmodels.stats.multitest import multipletests
 from climinfer import api
 from climinfer.core.errors import InputError
 from climinfer.methods.compare import decisions
+from climinfer.methods.compare.null import Stream
 from climinfer.methods.compare.permutation import Shuffler, Shuffling
 from climinfer.methods.compare.varx import Series, Varx
 from synthetic import varx_values, warned
@@ -79,7 +80,8 @@ def test_shuffled_totals_are_those_of_stacked_regressions_on_the_dealt_years():
         first = np.isin(np.arange(96) // 12, years)
         sides = [np.split(table[side], [2, 5], axis=1) for side in (first, ~first)]
         expected.append(stacked_deviances(sides).sum())
-    shuffler = Shuffler(rows, [columns["ar"], columns["cycle"]], Shuffling(999, (0, ""), 0.5, 0.5))
+    shuffling = Shuffling(999, Stream(0, ""), step_level=0.5, least_level=0.5)
+    shuffler = Shuffler(rows, [columns["ar"], columns["cycle"]], shuffling)
     gaps = np.abs(shuffler.null(0, 1).deviances[:, -1, None] - expected)
     assert gaps.min(axis=0).max() < 1e-8 and gaps.min(axis=1).max() < 1e-8
 

@@ -26,7 +26,7 @@ def deviances(model, pair, steps):
     eigenvalues = nested.pair_eigenvalues(
         fits, np.array([[0, 1]]), [columns[step] for step in steps]
     )
-    return nested.component_deviances(eigenvalues[0], fits[0].dof, fits[1].dof)
+    return nested.mode_deviances(eigenvalues[0], fits[0].dof, fits[1].dof)
 
 
 def stacked_residuals(model, pair, common):
@@ -102,7 +102,7 @@ def test_draws_follow_the_f_distribution_for_one_component():
     null = draw_null(1, (20, 35), [3, 10], 20_000, np.random.default_rng(0))
     ar, cycle = np.expm1(null.deviances[:, 1:3] / 55).T
     for sample, dofs in (
-        (null.noise_ratios[:, 0], (35, 20)),
+        (null.smallest_ratio, (35, 20)),
         (ar * 55 / 3, (3, 55)),
         (cycle * 58 / 10, (10, 58)),
     ):
@@ -119,7 +119,7 @@ def test_draws_agree_with_scipy_wisharts_and_singular_increments():
     ratios = np.sort(np.linalg.eigvals(np.linalg.solve(q / v, r / w)).real)[:, [0, -1]]
     leading = (v + w) * np.log1p(np.linalg.eigvals(np.linalg.solve(q + r, ar)).real.max(axis=1))
     null = draw_null(4, (v, w), [8, 2], count, random)
-    ours = np.c_[null.deviances, null.noise_ratios, null.leading[:, 1]]
+    ours = np.c_[null.deviances, null.smallest_ratio, null.largest_ratio, null.leading[:, 1]]
     assert (
         stats.ks_2samp(ours, np.c_[steps, steps.sum(axis=1), ratios, leading]).pvalue.min() > 0.005
     )
@@ -131,7 +131,7 @@ def test_true_nulls_are_rejected_at_the_stated_rate():
     blocks = [model.columns(series(120, 0, components=2))[step] for step in ("ar", "cycle")]
     eigenvalues = nested.pair_eigenvalues(fits, np.arange(1200).reshape(-1, 2), blocks)
     dofs = fits[0].dof, fits[1].dof
-    seen = nested.component_deviances(eigenvalues, *dofs).sum(axis=2)
+    seen = nested.mode_deviances(eigenvalues, *dofs).sum(axis=2)
     p_values = draw_null(2, dofs, [2, 2], 20_000, np.random.default_rng(0)).p_values(
         np.c_[seen, seen.sum(axis=1)]
     )

@@ -1,157 +1,163 @@
-"""Deviances of all pairs, their thresholds, and what is decided from them."""
+"""The whole test of some pairs of fitted series: deviances, thresholds and verdicts.
+
+The axes are those of `nested`.
+"""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
-import xarray as xr
-from scipy.special import chdtrc, chdtri
 
-from climinfer.core.arrays import Floats, Ints
-from climinfer.core.seeds import generator
-from climinfer.methods.compare import nested
-from climinfer.methods.compare.null import Null, draw_null
-from climinfer.methods.compare.permutation import Shuffler
-from climinfer.methods.shared.labels import labelled
+from climinfer.core.arrays import Bools, Floats, Ints
+from climinfer.methods.compare import nested, thresholds
+from climinfer.methods.compare.nested import NOISE_STEP, TOTAL, Deviances, Fit
+from climinfer.methods.compare.null import Stream
+from climinfer.methods.compare.permutation import Shuffler, Shuffling
+from climinfer.methods.compare.settings import Compare
+from climinfer.methods.compare.thresholds import ChiSquare, Drawn
+from climinfer.methods.compare.varx import Rows
 
 
-class Thresholds(NamedTuple):
-    """What one kind of null distribution says of each pair, which is the first axis."""
+@dataclass(frozen=True)
+class Verdicts:
+    """What is decided of each pair, and by which thresholds."""
 
-    deviance: Floats
-    """By step, and last the total."""
+    threshold: Floats
+    """(pair, step + 1)"""
     p_value: Floats
-    leading: Floats
-    """Of each step's first discriminant."""
-    noise_ratios: Floats
-    """Of the smallest and the largest."""
-
-    @classmethod
-    def missing(cls, pairs: int, steps: int) -> "Thresholds":
-        return cls(*(np.full((pairs, size), np.nan) for size in (steps + 1, steps + 1, steps, 2)))
-
-    def note_discriminants(self, pairs: Ints | int, null: Null, alpha: float) -> None:
-        self.leading[pairs] = null.leading_thresholds(alpha)
-        self.noise_ratios[pairs] = null.ratio_thresholds(alpha)
-
-    def variables(self, suffix: str, kind: str) -> dict[str, xr.Variable]:
-        smallest, largest = self.noise_ratios.T
-        return {
-            f"threshold_{suffix}": labelled("pair step", self.deviance, f"{kind} threshold", "1"),
-            f"p_value_{suffix}": labelled("pair step", self.p_value, f"{kind} p-value", "1"),
-            f"threshold_leading_{suffix}": labelled(
-                "pair tested", self.leading, "threshold of the first discriminant", "1"
-            ),
-            f"threshold_ratio_min_{suffix}": labelled(
-                "pair", smallest, "threshold of the smallest noise ratio", "1"
-            ),
-            f"threshold_ratio_max_{suffix}": labelled(
-                "pair", largest, "threshold of the largest noise ratio", "1"
-            ),
-        }
+    """(pair, step + 1)"""
+    differs: Bools
+    """(pair,): whether the total rejects."""
+    first_rejected_step: Ints
+    """(pair,): the number, from 1, of the step at which testing stops; 0 where none rejects."""
 
 
-def deviances(
-    fits: Sequence[nested.Fit], pairs: Ints, blocks: Mapping[str, Ints], alpha: float
-) -> xr.Dataset:
-    """With their chi-square thresholds. The last entry of `step` is the total."""
-    dofs = np.array([fit.dof for fit in fits])[pairs]
-    eigenvalues = nested.pair_eigenvalues(fits, pairs, list(blocks.values()))
-    by_mode = nested.component_deviances(eigenvalues, *dofs.T)
-    by_step = np.c_[by_mode.sum(axis=2), by_mode.sum(axis=(1, 2))]
-    components, steps = by_mode.shape[2], ["noise", *blocks]
-    chi_dofs = nested.chi_square_dofs(components, [len(block) for block in blocks.values()])
-    chi_dofs = np.r_[chi_dofs, chi_dofs.sum()]
-    levels = np.r_[np.full(len(steps), nested.step_level(alpha, len(steps))), alpha]
-    variables = {
-        "first": ("pair", pairs[:, 0], "index of the pair's first series"),
-        "second": ("pair", pairs[:, 1], "index of the pair's second series"),
-        "deviance": ("pair step", by_step, "deviance"),
-        "mode_deviance": ("pair tested mode", by_mode, "deviance of each discriminant"),
-        "noise_ratio": ("pair mode", eigenvalues[:, 0], "noise variance, second over first"),
-        "level": ("step", levels, "significance level"),
-        "chi_square_dof": ("step", chi_dofs, "degrees of freedom"),
-        "threshold": ("step", chdtri(chi_dofs, levels), "chi-square threshold"),
-        "p_value": ("pair step", chdtrc(chi_dofs, by_step), "chi-square p-value"),
-    }
-    return xr.Dataset(
-        {name: labelled(*parts, "1") for name, parts in variables.items()},
-        coords={"step": [*steps, "total"], "tested": steps, "mode": np.arange(components) + 1},
+@dataclass(frozen=True)
+class Comparison:
+    """The tests of some pairs of series. What the settings do not ask for is None."""
+
+    pairs: Ints
+    """(pair, 2): the numbers of the first and the second series."""
+    steps: list[str]
+    levels: Floats
+    """(step + 1,)"""
+    deviances: Deviances
+    chi_square: ChiSquare
+    monte_carlo: Drawn | None
+    permutation: Drawn | None
+    block_years: Ints
+    """(pair,): the years in a shuffled block; 0 for a pair that is not shuffled."""
+    gaussian_verdicts: Verdicts
+    """The paper's: by Monte Carlo if there are draws, and else by chi-square."""
+    verdicts: Verdicts
+    """By permutation where a pair is shuffled, and else the paper's."""
+    holm_p_value: Floats | None
+    """(pair,): that of the total after Holm's correction, if there are several candidates."""
+
+
+def compare_pairs(
+    fits: Sequence[Fit],
+    rows: Sequence[Rows],
+    pairs: Ints,
+    blocks: Mapping[str, Ints],
+    settings: Compare,
+    stream: Stream,
+) -> Comparison:
+    """Test whether the two series of each pair come from one process.
+
+    fits, rows: those of each series.
+    pairs: (pair, 2), the numbers of the first and the second series.
+    blocks: for each step after the noise, in the order of testing, the columns of X that it tests.
+    """
+    steps = ["noise", *blocks]
+    block_columns = list(blocks.values())
+    block_sizes = [len(columns) for columns in block_columns]
+    has_reference = not settings.all_pairs
+    levels = thresholds.significance_levels(settings.alpha, len(steps))
+    deviances = nested.pair_deviances(fits, pairs, block_columns)
+
+    chi_square = thresholds.by_chi_square(deviances, levels, block_sizes)
+    monte_carlo = None
+    if settings.draws:
+        dofs = nested.pair_dofs(fits, pairs)
+        monte_carlo = thresholds.by_monte_carlo(
+            deviances, levels, block_sizes, dofs, settings.draws, stream
+        )
+    gaussian = monte_carlo or chi_square
+    gaussian_verdicts = decide(deviances.by_step, gaussian.threshold, gaussian.p_value)
+
+    permutation = None
+    block_years = np.zeros(len(pairs), dtype=np.int64)
+    verdicts = gaussian_verdicts
+    if settings.shuffles(len(pairs)):
+        shuffling = _shuffling(settings, len(pairs), float(levels[NOISE_STEP]), stream)
+        shuffler = Shuffler(rows, block_columns, shuffling)
+        block_years = np.array([shuffler.block_years(*pair) for pair in pairs.tolist()])
+        permutation = thresholds.by_shuffling(
+            deviances, levels, pairs, shuffler, discriminants=has_reference
+        )
+        shuffled = block_years[:, None] > 0
+        verdicts = decide(
+            deviances.by_step,
+            threshold=np.where(shuffled, permutation.threshold, gaussian.threshold),
+            p_value=np.where(shuffled, permutation.p_value, gaussian.p_value),
+        )
+
+    several_candidates = has_reference and len(pairs) > 1
+    return Comparison(
+        pairs=pairs,
+        steps=steps,
+        levels=levels,
+        deviances=deviances,
+        chi_square=chi_square,
+        monte_carlo=monte_carlo,
+        permutation=permutation,
+        block_years=block_years,
+        gaussian_verdicts=gaussian_verdicts,
+        verdicts=verdicts,
+        holm_p_value=holm(verdicts.p_value[:, TOTAL]) if several_candidates else None,
     )
 
 
-def monte_carlo(
-    results: xr.Dataset, dofs: Ints, block_sizes: Sequence[int], draws: int, stream: tuple[int, str]
-) -> dict[str, xr.Variable]:
-    """The paper's thresholds. Pairs with the same (pair, 2) `dofs` share their draws."""
-    observed, levels = results.deviance.values, results.level.values
-    found = Thresholds.missing(len(observed), results.sizes["tested"])
-    distinct, kind = np.unique(dofs, axis=0, return_inverse=True)
-    for number, (first, second) in enumerate(distinct.tolist()):
-        random, pairs = generator(*stream, first, second), np.flatnonzero(kind == number)
-        null = draw_null(results.sizes["mode"], (first, second), block_sizes, draws, random)
-        found.deviance[pairs] = null.thresholds(levels)
-        found.p_value[pairs] = null.p_values(observed[pairs])
-        found.note_discriminants(pairs, null, levels[-1])
-    return found.variables("mc", "Monte Carlo")
+def _shuffling(settings: Compare, pair_count: int, step_level: float, stream: Stream) -> Shuffling:
+    # Holm's correction tests the clearest candidate at alpha over their number.
+    total_level = settings.alpha if settings.all_pairs else settings.alpha / pair_count
+    return Shuffling(
+        draws=settings.shuffles(pair_count),
+        stream=stream,
+        step_level=step_level,
+        least_level=min(step_level, total_level),
+        stated_years=settings.block_years,
+    )
 
 
-def permutation(
-    results: xr.Dataset, shuffler: Shuffler, discriminants: bool
-) -> dict[str, xr.Variable]:
-    """Thresholds from shuffled years; missing for pairs that have too few."""
-    observed, levels = results.deviance.values, results.level.values
-    pairs = np.c_[results["first"].values, results["second"].values].tolist()
-    found = Thresholds.missing(len(pairs), results.sizes["tested"])
-    lengths = [shuffler.block_years(*pair) for pair in pairs]
-    for k in np.flatnonzero(lengths).tolist():
-        null = shuffler.null(pairs[k][0], pairs[k][1], discriminants)
-        found.deviance[k] = null.exact_thresholds(levels)
-        found.p_value[k] = null.p_values(observed[[k]])
-        if discriminants:
-            found.note_discriminants(k, null, levels[-1])
-    return found.variables("permutation", "permutation") | {
-        "block_years": labelled("pair", lengths, "years in a shuffled block; 0 if not shuffled")
-    }
+def decide(deviances: Floats, threshold: Floats, p_value: Floats) -> Verdicts:
+    """A test rejects where its deviance exceeds its threshold. The steps are taken in order, and
+    stop at the first that rejects (DelSole and Tippett 2024, Sect. B7).
 
-
-def verdicts(results: xr.Dataset) -> dict[str, xr.Variable]:
-    """By permutation where there is one, else by Monte Carlo, else by chi-square."""
-    observed = results.deviance.values
-    suffix = "_mc" if "threshold_mc" in results else ""
-    gaussian = np.broadcast_to(results[f"threshold{suffix}"].values, observed.shape)
-    limits, p_values = gaussian.copy(), results[f"p_value{suffix}"].values.copy()
-    if "block_years" in results:
-        shuffled = results.block_years.values > 0
-        limits[shuffled] = results.threshold_permutation.values[shuffled]
-        p_values[shuffled] = results.p_value_permutation.values[shuffled]
-    exceeds, exceeds_gaussian = observed > limits, observed > gaussian
-    first_step = "number of the first step that rejects, from 1; 0 for none"
-    variables = {
-        "threshold_used": ("pair step", limits, "deciding threshold"),
-        "p_value_used": ("pair step", p_values, "deciding p-value"),
-        "differs": ("pair", exceeds[:, -1].astype(np.int64), "1 where the total test rejects"),
-        "first_rejected_step": ("pair", nested.first_rejection(exceeds[:, :-1]), first_step),
-        "differs_gaussian": (
-            "pair",
-            exceeds_gaussian[:, -1].astype(np.int64),
-            "1 where the paper's total test rejects",
-        ),
-        "first_rejected_step_gaussian": (
-            "pair",
-            nested.first_rejection(exceeds_gaussian[:, :-1]),
-            f"by the paper's thresholds, the {first_step}",
-        ),
-    }
-    return {name: labelled(*parts, "1") for name, parts in variables.items()}
+    All are (pair, step + 1), but a threshold that all pairs share may be (step + 1,).
+    """
+    rejects = deviances > threshold
+    step_rejects = rejects[:, :TOTAL]
+    return Verdicts(
+        threshold=np.broadcast_to(threshold, deviances.shape).copy(),
+        p_value=p_value.copy(),
+        differs=rejects[:, TOTAL],
+        first_rejected_step=np.where(step_rejects.any(axis=1), step_rejects.argmax(axis=1) + 1, 0),
+    )
 
 
 def holm(p_values: Floats) -> Floats:
     """P-values adjusted for their number (Holm 1979), whatever their dependence.
 
-    The k-th smallest of m is multiplied by m + 1 - k, and raised to any adjusted one before it.
+    This is climinfer's addition. With p[1] <= ... <= p[m],
+
+        adjusted p[k] = min(1, max over j <= k of (m + 1 - j) p[j]).
+
+    The argument and the result are (m,), in any order.
     """
-    order = np.argsort(p_values)
-    adjusted = np.empty(len(order))
-    adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
+    rising = np.argsort(p_values)
+    multipliers = np.arange(len(p_values), 0, -1)
+    adjusted = np.empty(len(p_values))
+    adjusted[rising] = np.maximum.accumulate(p_values[rising] * multipliers)
     return np.minimum(adjusted, 1)

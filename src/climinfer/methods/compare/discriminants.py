@@ -1,4 +1,8 @@
-"""Covariance discriminant analysis: the few patterns that carry a step's deviance."""
+"""Covariance discriminant analysis: the few patterns that carry a step's deviance.
+
+DelSole and Tippett (2024), Sect. B8. The symbols are those of `nested`. The axis `side` has the
+first and then the second series.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,69 +11,121 @@ import numpy as np
 from scipy import linalg
 
 from climinfer.core.arrays import Floats, Ints
-from climinfer.methods.compare.nested import Fit, block_rows
+from climinfer.methods.compare.nested import Fit, block_layout
 
 
 @dataclass(frozen=True)
 class Discriminants:
-    """The modes of one block, strongest first, along the first axis."""
+    """The modes of one block of predictors, strongest first.
+
+    Modes beyond the number of predictors have a strength and a condition of zero.
+    """
 
     strengths: Floats
-    """The singular values s; a mode carries the deviance n log(1 + s^2)."""
+    """(mode,): the singular values s. A mode carries the deviance n log(1 + s^2)."""
     patterns: Floats
-    """Responses per component, each the size of one standard deviation of the noise."""
+    """(mode, component): responses, each the size of one standard deviation of the noise."""
     conditions: Floats
-    """Predictor values to which the two fits' responses differ by s times the pattern."""
+    """(mode, predictor): values of the predictors to which the second fit's response exceeds the
+    first's by s times the pattern (Eq. B37)."""
     coefficients: Floats
-    """The block's coefficients in the two fits, as (2, K, S), with earlier blocks common."""
+    """(side, predictor, component): the block's coefficients, with the earlier blocks in common."""
+
+    @property
+    def responses(self) -> Floats:
+        """Each fit's response to each mode's condition, as (side, mode, component)."""
+        return self.conditions @ self.coefficients
 
     @property
     def amplitudes(self) -> Floats:
-        """How each predictor drives each mode in the two fits, as (2, K, mode)."""
+        """The coefficients as multiples of the patterns, as (side, predictor, mode).
+
+        The predictors times these are the time series of each mode (Eq. B41).
+        """
         return self.coefficients @ np.linalg.inv(self.patterns)
 
 
 def noise_patterns(first: Fit, second: Fit) -> Floats:
-    """Patterns in order of falling variance ratio, with unit variance in the first fit."""
-    reference = first.cross_products / first.dof
-    vectors = linalg.eigh(second.cross_products / second.dof, reference)[1][:, ::-1]
-    patterns = (reference @ vectors).T
+    """The patterns of the noise step, as (mode, component), in order of falling variance ratio r.
+
+    With G = Q / v and G* = Q* / v*, solve G* q = r G q with q' G q = 1 (Eq. B17). The pattern is
+    G q, which has the size of one standard deviation of the first series's noise.
+    """
+    first_covariance = first.cross_products / first.dof
+    second_covariance = second.cross_products / second.dof
+    _, rising_vectors = linalg.eigh(second_covariance, first_covariance)
+    patterns = (first_covariance @ rising_vectors[:, ::-1]).T
     return patterns * _signs(patterns)
 
 
 def block_discriminants(first: Fit, second: Fit, blocks: Sequence[Ints]) -> list[Discriminants]:
-    tested, rows = block_rows(blocks)
+    """The modes of each block, given as its columns of X, in the order of testing.
+
+    D, L and Z = inverse(L) D are those of `nested.pair_eigenvalues`. For block i, let Li be its
+    part of the diagonal of L, and let R R' = E[i] / n. Then
+
+        U diag(s) V' = Zi inverse(R') / sqrt(n)    (the SVD of Eq. B35)
+        patterns     = V' R'
+        conditions   = U' inverse(Li) / sqrt(n)
+
+    The paper takes symmetric square roots for the triangular Li and R, which gives the same modes.
+    """
+    tested, slices = block_layout(blocks)
     dof = first.dof + second.dof
-    covariances = np.array(
-        [fit.unscaled_covariance[np.ix_(tested, tested)] for fit in (first, second)]
-    )
-    coefficients = np.array([first.coefficients[tested], second.coefficients[tested]])
-    factor = np.linalg.cholesky(covariances.sum(axis=0))
-    z = np.linalg.solve(factor, coefficients[1] - coefficients[0])
-    pooled, result = first.cross_products + second.cross_products, []
-    for block in rows:
-        root = np.linalg.cholesky(pooled / dof)
-        u, values, vt = np.linalg.svd(np.linalg.solve(root, z[block].T).T / np.sqrt(dof))
-        patterns, rank = vt @ root.T, len(values)
-        conditions = np.zeros((len(patterns), len(u)))
-        conditions[:rank] = np.linalg.solve(factor[block, block].T, u[:, :rank]).T / np.sqrt(dof)
-        earlier = slice(0, block.start)
-        pull = covariances[:, block, earlier] @ np.linalg.solve(
-            factor[earlier, earlier].T, z[earlier]
-        )
+    sides = (first, second)
+    coefficients = np.array([fit.coefficients[tested] for fit in sides])
+    unscaled = np.array([fit.unscaled_covariance[np.ix_(tested, tested)] for fit in sides])
+    difference_root = np.linalg.cholesky(unscaled.sum(axis=0))  # L
+    first_coefficients, second_coefficients = coefficients
+    difference = second_coefficients - first_coefficients  # D
+    z = np.linalg.solve(difference_root, difference)
+
+    pooled = first.cross_products + second.cross_products  # E[1], and then each E[i]
+    discriminants = []
+    for block in slices:
+        noise_root = np.linalg.cholesky(pooled / dof)  # R
+        u, strengths, vt = np.linalg.svd(np.linalg.solve(noise_root, z[block].T).T / np.sqrt(dof))
+        modes, predictors, rank = len(vt), len(u), len(strengths)
+        patterns = vt @ noise_root.T
+        conditions = np.zeros((modes, predictors))
+        block_root = difference_root[block, block]  # Li
+        conditions[:rank] = np.linalg.solve(block_root.T, u[:, :rank]).T / np.sqrt(dof)
         signs = _signs(patterns)
-        result.append(
+        discriminants.append(
             Discriminants(
-                np.pad(values, (0, len(patterns) - rank)),
-                patterns * signs,
-                conditions * signs,
-                coefficients[:, block] + np.array([1, -1])[:, None, None] * pull,
+                strengths=np.pad(strengths, (0, modes - rank)),
+                patterns=patterns * signs,
+                conditions=conditions * signs,
+                coefficients=coefficients[:, block] + _shifts(unscaled, difference_root, z, block),
             )
         )
         pooled = pooled + z[block].T @ z[block]
-    return result
+    return discriminants
+
+
+def _shifts(unscaled: Floats, difference_root: Floats, z: Floats, block: slice) -> Floats:
+    """How a block's coefficients move when those of the earlier blocks are made common.
+
+    This is least squares under the constraint D[earlier] = 0 (Appendix C). With C the unscaled
+    covariance of one fit, the first fit gains, and the second loses,
+
+        C[block, earlier] inverse((L L')[earlier, earlier]) D[earlier].
+
+    unscaled: C, as (side, tested predictor, tested predictor).
+    difference_root, z: L and Z.
+
+    Returns (side, predictor of the block, component).
+    """
+    earlier = slice(0, block.start)
+    weighted_difference = np.linalg.solve(difference_root[earlier, earlier].T, z[earlier])
+    first_shift, second_shift = unscaled[:, block, earlier] @ weighted_difference
+    return np.array([first_shift, -second_shift])
 
 
 def _signs(patterns: Floats) -> Floats:
-    """Signs are arbitrary; these make each pattern's largest entry positive on every machine."""
-    return np.sign(np.take_along_axis(patterns, np.abs(patterns).argmax(axis=1)[:, None], axis=1))
+    """The sign of each pattern's largest entry, as (mode, 1).
+
+    An eigenvector's sign is arbitrary. Multiplying by these makes it the same on every machine.
+    """
+    largest = np.abs(patterns).argmax(axis=1)
+    return np.sign(np.take_along_axis(patterns, largest[:, None], axis=1))

@@ -1,6 +1,7 @@
 """The discriminants of each candidate against the reference, labelled and mapped back to space."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
@@ -13,49 +14,73 @@ from climinfer.methods.compare.nested import Fit
 from climinfer.methods.compare.varx import Varx
 
 
-def discriminant_modes(
-    model: Varx, fits: Sequence[Fit], blocks: Mapping[str, Ints], units: str
-) -> xr.Dataset:
-    reference, *candidates = fits
-    modes = [
-        dict(zip(blocks, block_discriminants(reference, fit, list(blocks.values())), strict=True))
-        for fit in candidates
-    ]
+@dataclass(frozen=True)
+class Modes:
+    """How one candidate differs from the reference. A step that is not tested leaves None.
+
+    The axis `side` has the reference and then the candidate.
+    """
+
+    patterns: Floats
+    """(step, mode, component)"""
+    initial_conditions: Floats | None
+    """(mode, lag, component): the states to which the two autoregressions respond most
+    differently."""
+    responses: Floats | None
+    """(mode, side, component): their responses one time step later."""
+    cycle_forcings: Floats | None
+    """(mode, side, month): the forcing of the annual cycle, as a multiple of each pattern."""
+
+
+def candidate_modes(
+    model: Varx, reference: Fit, candidate: Fit, blocks: Mapping[str, Ints]
+) -> Modes:
+    """The discriminants of every step, in the forms of DelSole and Tippett (2024): initial
+    conditions and responses for the dynamics (Eq. 6), and time series for the cycle (Eq. 7).
+
+    blocks: for each step after the noise, the columns of X that it tests.
+    """
+    of_blocks = block_discriminants(reference, candidate, list(blocks.values()))
+    by_step = dict(zip(blocks, of_blocks, strict=True))
+    patterns = [noise_patterns(reference, candidate), *(block.patterns for block in of_blocks)]
+
+    initial_conditions = responses = cycle_forcings = None
+    if "ar" in by_step:
+        dynamics = by_step["ar"]
+        mode_count, components = dynamics.patterns.shape
+        initial_conditions = dynamics.conditions.reshape(mode_count, model.order, components)
+        responses = dynamics.responses.swapaxes(0, 1)
+    if "cycle" in by_step:
+        forcings = model.cycle(np.arange(12)) @ by_step["cycle"].amplitudes  # (side, month, mode)
+        cycle_forcings = np.moveaxis(forcings, -1, 0)
+    return Modes(np.array(patterns), initial_conditions, responses, cycle_forcings)
+
+
+def label_modes(candidates: Sequence[Modes], order: int, units: str) -> xr.Dataset:
+    def by_pair(dims: str, values: Sequence[Floats | None], meaning: str, unit: str) -> xr.Variable:
+        attrs = {"long_name": meaning, "units": unit}
+        return xr.Variable(["pair", *dims.split()], np.array(values), attrs)
+
     results = xr.Dataset(coords={"side": ["reference", "candidate"]})
-
-    def put(
-        name: str, dims: tuple[str, ...], values: Sequence[Floats], meaning: str, unit: str
-    ) -> None:
-        results[name] = (("pair", *dims), np.array(values), {"long_name": meaning, "units": unit})
-
-    shapes = [
-        np.array([noise_patterns(reference, fit), *(mode.patterns for mode in own.values())])
-        for fit, own in zip(candidates, modes, strict=True)
-    ]
-    put("pattern", ("tested", "mode", "component"), shapes, "pattern of each discriminant", units)
-    if "ar" in blocks:
-        ar = [own["ar"] for own in modes]
-        starts = [one.conditions.reshape(len(one.patterns), model.order, -1) for one in ar]
-        responses = [(one.conditions @ one.coefficients).swapaxes(0, 1) for one in ar]
-        results.coords["lag"] = np.arange(model.order) + 1
-        put(
-            "initial_condition",
-            ("mode", "lag", "component"),
-            starts,
-            "optimal initial condition",
-            units,
+    patterns = [modes.patterns for modes in candidates]
+    results["pattern"] = by_pair(
+        "tested mode component", patterns, "pattern of each discriminant", units
+    )
+    if candidates[0].initial_conditions is not None:
+        conditions = [modes.initial_conditions for modes in candidates]
+        responses = [modes.responses for modes in candidates]
+        results.coords["lag"] = np.arange(order) + 1
+        results["initial_condition"] = by_pair(
+            "mode lag component", conditions, "optimal initial condition", units
         )
-        put("response", ("mode", "side", "component"), responses, "one-step response to it", units)
-    if "cycle" in blocks:
-        year = model.cycle(np.arange(12))
-        forcings = [(year @ own["cycle"].amplitudes).transpose(2, 0, 1) for own in modes]
+        results["response"] = by_pair(
+            "mode side component", responses, "one-step response to it", units
+        )
+    if candidates[0].cycle_forcings is not None:
+        forcings = [modes.cycle_forcings for modes in candidates]
         results.coords["month"] = np.arange(12) + 1
-        put(
-            "cycle",
-            ("mode", "side", "month"),
-            forcings,
-            "annual-cycle forcing of each pattern",
-            "1",
+        results["cycle"] = by_pair(
+            "mode side month", forcings, "annual-cycle forcing of each pattern", "1"
         )
     return results
 
@@ -63,28 +88,32 @@ def discriminant_modes(
 def maps(results: xr.Dataset, basis: Patterns, units: str) -> xr.Dataset:
     """The basis, and the fields of the modes that carry the most deviance.
 
-    Any other mode's field is its components times the basis.
+    The field of any mode is its components times the basis.
     """
-    patterns = basis.values[: results.sizes["component"]]
+    laplacians = basis.values[: results.sizes["component"]]
     mapped = space_coordinates(basis.space)
     mapped["basis"] = on_space(
-        basis.space, ["component"], patterns, long_name="Laplacian", units="1"
+        basis.space, ["component"], laplacians, long_name="Laplacian", units="1"
     )
-    if "pattern" not in results:
-        return mapped
-    fields = {"pattern": results.pattern.isel(mode=results.mode_deviance.argmax("mode"))}
-    fields |= {
-        name: results[name].isel(mode=0)
-        for name in ("initial_condition", "response")
-        if name in results
-    }
-    for name, field in fields.items():
-        field = field.transpose(..., "component")
+    for name, leading in _leading_modes(results).items():
+        by_component = leading.transpose(..., "component")
         mapped[f"{name}_map"] = on_space(
             basis.space,
-            [str(dim) for dim in field.dims[:-1]],
-            field.values @ patterns,
+            [str(dim) for dim in by_component.dims[:-1]],
+            by_component.values @ laplacians,
             long_name=f"{results[name].long_name}: leading mode",
             units=units,
         )
     return mapped
+
+
+def _leading_modes(results: xr.Dataset) -> dict[str, xr.DataArray]:
+    """The variables that get a map, each at the mode that carries the most deviance."""
+    if "pattern" not in results:
+        return {}
+    # The modes of the noise go by variance ratio, so its last may carry more than its first.
+    leading = {"pattern": results.pattern.isel(mode=results.mode_deviance.argmax("mode"))}
+    for name in ("initial_condition", "response"):
+        if name in results:
+            leading[name] = results[name].isel(mode=0)
+    return leading

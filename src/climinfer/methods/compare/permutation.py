@@ -1,28 +1,40 @@
 """The distribution of the deviances when blocks of years are shuffled between two series.
 
-The paper's thresholds need Gaussian noise of one variance all year. Shuffling needs only that the
-blocks of both series are alike and independent, so it holds for seasonal and heavy-tailed noise.
+This is climinfer's addition. The paper's thresholds need Gaussian noise of one variance all year.
+Shuffling needs only that the blocks of both series are alike and independent, for then every way
+to deal them out is as likely as the observed one. So it holds for seasonal and heavy-tailed noise.
 
-Each step is tested on rows `[predictors, responses]` from which each series has lost its own fit on
-the predictors that the step leaves apart. A difference that a later step looks for then cannot
-disturb an earlier one, and the unshuffled rows still give the paper's deviance. The total is taken
-from the rows of the last step. With D the observed deviance,
+1. Each series has the rows [X Y] of its regression. For a given step, some predictors stay apart:
+   those of later steps and those that are never tested. All other columns are replaced by their
+   residuals on these, within each series. A difference that a later step looks for then cannot
+   disturb an earlier one, and the unshuffled rows still give the paper's deviance, but for the
+   scaling in `_block_products` and the shortcut of `_LONG`.
+2. The cross-products of the rows are summed within each block of years.
+3. Each draw deals the blocks out anew, as many to each series as it had, and gets the step's
+   deviance from their summed cross-products. The total is taken from the rows of the last step.
+
+With D the observed deviance,
 
     p = (1 + shuffles with a deviance of at least D) / (1 + shuffles).
+
+The symbols and axes are those of `nested`. Here a `block` is one of years, unless it is said to be
+one of predictors.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from climinfer.core.arrays import Bools, Floats, Ints
 from climinfer.core.seeds import generator
 from climinfer.methods.compare import nested
-from climinfer.methods.compare.null import Null
-from climinfer.methods.compare.shuffled_fits import residual_factors
+from climinfer.methods.compare.nested import NOISE_STEP, TOTAL
+from climinfer.methods.compare.null import Null, Stream
+from climinfer.methods.compare.shuffled_fits import FIRST_ALONE, SECOND_ALONE, residual_factors
 from climinfer.methods.compare.varx import Rows
 from climinfer.methods.compare.years import block_length, block_numbers
 
@@ -36,128 +48,217 @@ _ARRANGEMENTS_IN_TAIL = 10
 
 @dataclass(frozen=True)
 class Shuffling:
+    """How often an analysis shuffles, and in blocks of what length."""
+
     draws: int
-    stream: tuple[int, str]
-    """The seed and the analysis's name."""
+    stream: Stream
     step_level: float
     """Pairs with too few years to resolve this level are not shuffled."""
     least_level: float
-    """Blocks are kept short enough to resolve this one, if they can be."""
-    years: int | None = None
-    """In a block, if the study states it."""
+    """Blocks are kept short enough to resolve this level, if they can be."""
+    stated_years: int | None = None
+    """The years in a block, if the study states them."""
 
-    def block_years(self, first: int, second: int) -> int:
-        """For series of so many years; 0 if they have too few to shuffle."""
+    def block_years(self, first_years: int, second_years: int) -> int:
+        """The years in a block, for series of so many years; 0 if they have too few to shuffle."""
 
         def resolves(length: int, level: float) -> bool:
-            one, other = first // length, second // length
-            return math.comb(one + other, one) >= _ARRANGEMENTS_IN_TAIL / level
+            first_blocks = first_years // length
+            second_blocks = second_years // length
+            arrangements = math.comb(first_blocks + second_blocks, first_blocks)
+            return arrangements >= _ARRANGEMENTS_IN_TAIL / level
 
-        length = self.years or block_length(min(first, second))
-        while not self.years and length > 1 and not resolves(length, self.least_level):
-            length -= 1
+        if self.stated_years:
+            length = self.stated_years
+        else:
+            length = block_length(min(first_years, second_years))
+            while length > 1 and not resolves(length, self.least_level):
+                length -= 1
         return length if resolves(length, self.step_level) else 0
 
 
-class Shuffler:
-    """Shuffles any pair of some series, and does the work that depends on one series only once."""
+class _Deal(NamedTuple):
+    """The blocks of two series, the first's before the second's, and where each draw puts them."""
 
-    def __init__(self, series: Sequence[Rows], blocks: Sequence[Ints], settings: Shuffling) -> None:
-        """`blocks` holds the predictors of each step after the noise, in the order of testing."""
-        self._series, self._settings = series, settings
-        predictors, self._components = series[0].predictors.shape[1], series[0].responses.shape[1]
-        untested = np.setdiff1d(np.arange(predictors), nested.block_rows(blocks)[0])
-        # In this order, the predictors that a step leaves apart are the leading ones.
-        self._order = np.concatenate([untested, *blocks[::-1]])
-        self._apart = predictors - np.cumsum([0, *map(len, blocks)])
-        self._products, self._dealt = cache(self._block_products), cache(self._deal)
+    pair: tuple[int, int]
+    """The numbers of the two series."""
+    block_years: int
+    rows_per_block: Ints
+    """(block,)"""
+    to_first: Bools
+    """(block, draw): whether the block goes to the first series."""
+
+
+class _ShuffledFits(NamedTuple):
+    """The fits of a batch of shuffles, for one step of the test."""
+
+    factors: Floats
+    """From `residual_factors`, for the hypotheses from this step's back to the first."""
+    first_dof: Floats
+    """v, as (draw,). It varies, since blocks differ in their numbers of rows."""
+    second_dof: Floats
+    """v*, as (draw,)."""
+
+    def deviances(self) -> Floats:
+        """Eqs. B11 and B15 for the steps up to this one, as (step, draw).
+
+        The log determinant of a matrix is twice the sum of the logs of its factor's diagonal.
+        """
+        components = self.factors.shape[1]
+        v, v_star = self.first_dof, self.second_dof
+        n = v + v_star
+        with np.errstate(invalid="ignore", divide="ignore"):
+            log_dets = 2 * np.log(np.diagonal(self.factors, axis1=1, axis2=2)).sum(axis=-1)
+            log_pooled = log_dets[:FIRST_ALONE][::-1]  # log|E[1]|, log|E[2]|, ...
+            noise = (
+                n * (log_pooled[0] - components * np.log(n))
+                - v * (log_dets[FIRST_ALONE] - components * np.log(v))
+                - v_star * (log_dets[SECOND_ALONE] - components * np.log(v_star))
+            )
+            return np.vstack([noise, n * np.diff(log_pooled, axis=0)])
+
+    def leading_deviance(self) -> Floats:
+        """n log(r) for the largest r of E[i+1] q = r E[i] q, as (draw,), in the step of block i."""
+        common, apart = self.factors[:2]
+        largest = _eigenvalues(common, apart)[:, -1]
+        return (self.first_dof + self.second_dof) * np.log(largest)
+
+    def noise_ratios(self) -> Floats:
+        """The r of (Q* / v*) q = r (Q / v) q, as (draw, mode), smallest first."""
+        ratios = _eigenvalues(self.factors[SECOND_ALONE], self.factors[FIRST_ALONE])
+        return ratios * (self.first_dof / np.maximum(self.second_dof, 1))[:, None]
+
+
+class Shuffler:
+    """Shuffles any pair of some series, and does the work that depends on one series only once.
+
+    Its methods take series by their numbers.
+    """
+
+    def __init__(
+        self, series: Sequence[Rows], predictor_blocks: Sequence[Ints], settings: Shuffling
+    ) -> None:
+        """`predictor_blocks` holds the columns of X that each step after the noise tests."""
+        self._series = series
+        self._settings = settings
+        self._predictors = series[0].predictors.shape[1]
+        self._components = series[0].responses.shape[1]
+        tested = nested.block_layout(predictor_blocks).columns
+        untested = np.setdiff1d(np.arange(self._predictors), tested)
+        # In this order, the predictors that a step leaves apart are the first `_apart[step]`.
+        self._column_order = np.concatenate([untested, *predictor_blocks[::-1]])
+        self._apart = self._predictors - np.cumsum([0, *map(len, predictor_blocks)])
+        self._cached_block_products = cache(self._block_products)
+        self._cached_arrangements = cache(self._arrangements)
 
     def block_years(self, first: int, second: int) -> int:
-        return self._settings.block_years(*(self._series[k].year_count for k in (first, second)))
+        """The years in a block; 0 if the pair has too few to shuffle."""
+        return self._settings.block_years(
+            self._series[first].year_count, self._series[second].year_count
+        )
 
     def null(self, first: int, second: int, discriminants: bool = False) -> Null:
-        """For two series by their numbers. Without `discriminants`, only the deviances are
-        drawn."""
-        length, steps = self.block_years(first, second), len(self._apart)
+        """The statistics of every shuffle. Without `discriminants`, only the deviances."""
         draws = self._settings.draws
-        null = Null(*(np.full((draws, size), np.nan) for size in (steps + 1, steps, 2)))
-        rows = np.concatenate([self._block_rows(k, length) for k in (first, second)])
-        dealt = self._dealt(len(self._block_rows(first, length)), len(rows))
-        is_long = min(len(self._series[k].steps) for k in (first, second)) > _LONG * self._apart[0]
+        steps = len(self._apart)
+        null = Null(
+            deviances=np.full((draws, steps + 1), np.nan),
+            leading=np.full((draws, steps), np.nan),
+            smallest_ratio=np.full(draws, np.nan),
+            largest_ratio=np.full(draws, np.nan),
+        )
+        deal = self._deal(first, second)
         for step in range(steps):
-            skipped = int(self._apart[step]) if is_long and step < steps - 1 else 0
-            products = np.vstack(
-                [self._products(k, length, step, skipped) for k in (first, second)]
-            )
-            total, apart = products.sum(axis=0), self._apart[step::-1] - skipped
-            predictors = apart[-1]
-            for start in range(0, draws, _BATCH):
-                batch = slice(start, start + _BATCH)
-                to_first = dealt[:, batch].astype(float)
-                first_dof = rows @ to_first - predictors
-                dofs = first_dof, rows.sum() - 2 * predictors - first_dof
-                factors = residual_factors(products.T @ to_first, total, apart, self._components)
-                deviances = _deviances(factors, *dofs)
-                null.deviances[batch, step] = deviances[-1]
-                null.deviances[batch, -1] = deviances.sum(axis=0)
-                if discriminants and step:
-                    null.leading[batch, step] = _leading(factors, sum(dofs))
+            for batch, fits in self._shuffled_fits(deal, step):
+                deviances = fits.deviances()
+                null.deviances[batch, step] = deviances[step]
+                if step == steps - 1:
+                    null.deviances[batch, TOTAL] = deviances.sum(axis=0)
+                if discriminants and step == NOISE_STEP:
+                    ratios = fits.noise_ratios()
+                    null.smallest_ratio[batch] = ratios[:, 0]
+                    null.largest_ratio[batch] = ratios[:, -1]
                 elif discriminants:
-                    null.noise_ratios[batch] = _extreme_ratios(factors, *dofs)
+                    null.leading[batch, step] = fits.leading_deviance()
         # A shuffle that leaves one side too few rows to fit counts against a difference.
         null.deviances[np.isnan(null.deviances)] = np.inf
         return null
 
-    def _block_rows(self, number: int, length: int) -> Ints:
-        return np.bincount(block_numbers(self._series[number].years, length))
+    def _deal(self, first: int, second: int) -> _Deal:
+        length = self.block_years(first, second)
+        first_rows = self._rows_per_block(first, length)
+        rows_per_block = np.concatenate([first_rows, self._rows_per_block(second, length)])
+        return _Deal(
+            pair=(first, second),
+            block_years=length,
+            rows_per_block=rows_per_block,
+            to_first=self._cached_arrangements(len(first_rows), len(rows_per_block)),
+        )
 
-    def _block_products(self, number: int, length: int, step: int, skipped: int) -> Floats:
-        """As (block, entry of the lower triangle), without the first `skipped` predictors."""
-        rows, apart = self._series[number], self._apart[step]
-        columns = np.c_[rows.predictors[:, self._order], rows.responses]
+    def _shuffled_fits(self, deal: _Deal, step: int) -> Iterator[tuple[slice, _ShuffledFits]]:
+        """Each batch of draws, with its fits for one step of the test."""
+        fewest_rows = min(len(self._series[series].steps) for series in deal.pair)
+        is_long = fewest_rows > _LONG * self._predictors
+        gives_total = step == len(self._apart) - 1
+        skipped = int(self._apart[step]) if is_long and not gives_total else 0
+        predictors = self._predictors - skipped
+        apart_by_hypothesis = self._apart[step::-1] - skipped
+
+        block_products = np.vstack(
+            [
+                self._cached_block_products(series, deal.block_years, step, skipped)
+                for series in deal.pair
+            ]
+        )
+        total_products = block_products.sum(axis=0)
+        total_dof = deal.rows_per_block.sum() - 2 * predictors
+        for start in range(0, self._settings.draws, _BATCH):
+            batch = slice(start, start + _BATCH)
+            to_first = deal.to_first[:, batch].astype(float)
+            factors = residual_factors(
+                block_products.T @ to_first, total_products, apart_by_hypothesis, self._components
+            )
+            first_dof = deal.rows_per_block @ to_first - predictors
+            yield batch, _ShuffledFits(factors, first_dof, second_dof=total_dof - first_dof)
+
+    def _rows_per_block(self, series: int, length: int) -> Ints:
+        return np.bincount(block_numbers(self._series[series].years, length))
+
+    def _block_products(self, series: int, length: int, step: int, skipped: int) -> Floats:
+        """[X Y]'[X Y] of each block of `length` years, for one step of the test.
+
+        Returns (block, entry of the lower triangle), without the first `skipped` predictors.
+        """
+        rows = self._series[series]
+        apart = self._apart[step]
+        table = np.c_[rows.predictors[:, self._column_order], rows.responses]
         if apart:
-            columns[:, apart:] = nested.fit(columns[:, :apart], columns[:, apart:]).residuals
+            table[:, apart:] = nested.fit(table[:, :apart], table[:, apart:]).residuals
             # Residuals are smaller than the noise, the more so the shorter the series.
-            columns[:, apart:] *= np.sqrt(len(columns) / (len(columns) - apart))
-        columns = columns[:, skipped:]
-        parts = np.split(columns, np.cumsum(self._block_rows(number, length))[:-1])
-        lower = np.tril_indices(columns.shape[1])
-        return np.array([(part.T @ part)[lower] for part in parts])
+            table[:, apart:] *= np.sqrt(len(table) / (len(table) - apart))
+        table = table[:, skipped:]
+        blocks = np.split(table, np.cumsum(self._rows_per_block(series, length))[:-1])
+        lower_triangle = np.tril_indices(table.shape[1])
+        return np.array([(block.T @ block)[lower_triangle] for block in blocks])
 
-    def _deal(self, to_first: int, blocks: int) -> Bools:
-        """Which blocks go to the first series, as (block, draw)."""
-        random = generator(*self._settings.stream, "shuffles", to_first, blocks)
-        unshuffled = np.arange(blocks) < to_first
+    def _arrangements(self, first_blocks: int, all_blocks: int) -> Bools:
+        """Whether each block goes to the first series, as (block, draw)."""
+        random = generator(*self._settings.stream, "shuffles", first_blocks, all_blocks)
+        unshuffled = np.arange(all_blocks) < first_blocks
         return random.permuted(np.tile(unshuffled, (self._settings.draws, 1)), axis=1).T
 
 
-def _deviances(factors: Floats, first_dof: Floats, second_dof: Floats) -> Floats:
-    """As (step, draw), from `residual_factors`, by the equations in `nested`."""
-    components, dof = factors.shape[1], first_dof + second_dof
-    with np.errstate(invalid="ignore", divide="ignore"):
-        *pooled, first, second = 2 * np.log(np.diagonal(factors, 0, 1, 2)).sum(axis=-1)
-        pooled.reverse()
-        noise = (
-            dof * (pooled[0] - components * np.log(dof))
-            - first_dof * (first - components * np.log(first_dof))
-            - second_dof * (second - components * np.log(second_dof))
-        )
-        return np.vstack([noise, dof * np.diff(pooled, axis=0)])
+def _eigenvalues(numerator: Floats, denominator: Floats) -> Floats:
+    """The r of A A' q = r L L' q, as (draw, mode), smallest first; NaN where a fit failed.
 
-
-def _eigenvalues(above: Floats, below: Floats) -> Floats:
-    """Of one matrix against another, rising, from factors as (component, component, draw)."""
-    fitted = np.isfinite(above + below).all(axis=(0, 1)) & (np.diagonal(below) > 0).all(axis=1)
-    ratio = np.linalg.solve(*(np.moveaxis(factor, 2, 0)[fitted] for factor in (below, above)))
-    eigenvalues = np.full((above.shape[2], len(above)), np.nan)
-    eigenvalues[fitted] = np.linalg.eigvalsh(ratio @ ratio.mT)
+    numerator, denominator: the factors A and L, as (component, component, draw).
+    """
+    components, _, draws = numerator.shape
+    finite = np.isfinite(numerator + denominator).all(axis=(0, 1))
+    fitted = finite & (np.diagonal(denominator) > 0).all(axis=1)
+    quotient = np.linalg.solve(
+        np.moveaxis(denominator, 2, 0)[fitted], np.moveaxis(numerator, 2, 0)[fitted]
+    )
+    eigenvalues = np.full((draws, components), np.nan)
+    eigenvalues[fitted] = np.linalg.eigvalsh(quotient @ quotient.mT)
     return eigenvalues
-
-
-def _leading(factors: Floats, dof: Floats | int) -> Floats:
-    return dof * np.log(_eigenvalues(factors[0], factors[1])[:, -1])
-
-
-def _extreme_ratios(factors: Floats, first_dof: Floats, second_dof: Floats) -> Floats:
-    ratios = _eigenvalues(factors[-1], factors[-2])[:, [0, -1]]
-    return ratios * (first_dof / np.maximum(second_dof, 1))[:, None]

@@ -11,9 +11,23 @@ from climinfer.prepare.settings import Selection
 
 Step = Literal["noise", "ar", "cycle", "exogenous", "polynomial", "intercept"]
 DEFAULT_DRAWS = 10_000
+_LEAST_IN_TAIL = 20
+"""A threshold at the level `alpha` needs this many draws or shuffles beyond it."""
+SHUFFLES_IN_TAIL = 25
+"""The default shuffles put at least this many beyond it."""
+SHUFFLES_IN_HOLM_TAIL = 5
+"""And this many beyond the strictest threshold of Holm's correction, at alpha / candidates."""
+_KEY_OF_STEP = {
+    "ar": "order",
+    "cycle": "harmonics",
+    "exogenous": "exogenous",
+    "polynomial": "polynomial",
+}
+"""The key that gives the model the predictors that a step tests."""
 
 
 def _form(value: Any) -> str:
+    """A mapping names its candidates, unless it has `dataset` and so is itself a selection."""
     return "<named>" if isinstance(value, dict) and "dataset" not in value else "<listed>"
 
 
@@ -81,10 +95,8 @@ class Compare(Analysis):
 
     @model_validator(mode="after")
     def _one_mode(self) -> Self:
-        if self.stated("reference", "candidates", "all_pairs") not in (
-            ["reference", "candidates"],
-            ["all_pairs"],
-        ):
+        stated = self.stated("reference", "candidates", "all_pairs")
+        if stated not in (["reference", "candidates"], ["all_pairs"]):
             raise ValueError("give either `reference` and `candidates`, or `all_pairs`")
         if self.candidates == {}:
             raise ValueError("`candidates` is empty")
@@ -99,40 +111,45 @@ class Compare(Analysis):
         steps = self.steps or []
         if len(set(steps)) < len(steps) or "noise" in steps[1:]:
             raise ValueError("`steps` must not repeat, and `noise` can only come first")
-        needs = {
-            "ar": "order",
-            "cycle": "harmonics",
-            "exogenous": "exogenous",
-            "polynomial": "polynomial",
-        }
         for step in steps:
-            if step in needs and getattr(self, needs[step]) in (0, {}):
-                raise ValueError(f"the step '{step}' needs `{needs[step]}`")
+            key = _KEY_OF_STEP.get(step)
+            if key and getattr(self, key) in (0, {}):
+                raise ValueError(f"the step '{step}' needs `{key}`")
         if "intercept" in steps and self.order and "ar" not in steps[: steps.index("intercept")]:
             raise ValueError(
                 "'intercept' must come after 'ar', or its test would depend on the zero of the "
                 "units"
             )
-        if self.draws and self.draws * self.alpha < 20:
+        return self
+
+    @model_validator(mode="after")
+    def _enough_draws(self) -> Self:
+        needed = _LEAST_IN_TAIL / self.alpha
+        if self.draws and self.draws * self.alpha < _LEAST_IN_TAIL:
             raise ValueError(
                 f"{self.draws} draws are too few for `alpha` {self.alpha}; "
-                f"set `monte_carlo` to at least {20 / self.alpha:.0f}, or to false"
+                f"set `monte_carlo` to at least {needed:.0f}, or to false"
             )
-        if self.permutations and (self.shuffles(1) + 1) * self.alpha < 20:
+        if self.permutations and (self.shuffles(pairs=1) + 1) * self.alpha < _LEAST_IN_TAIL:
             raise ValueError(
                 f"{self.permutations} shuffles are too few for `alpha` {self.alpha}; "
-                f"set `permutations` to at least {20 / self.alpha:.0f}, or to false"
+                f"set `permutations` to at least {needed:.0f}, or to false"
             )
         return self
 
     def shuffles(self, pairs: int) -> int:
+        """The shuffles of each pair, in an analysis of so many pairs.
+
+        The defaults are one short of a round number, since the observed series count as one more.
+        """
         if self.permutations is not True:
             return int(self.permutations)
         if self.all_pairs:
-            return max(500, math.ceil(25 / self.alpha)) - 1
-        # Holm's correction tests the clearest candidate at alpha over their number.
-        return max(10_000, math.ceil(max(25, 5 * pairs) / self.alpha)) - 1
+            return max(500, math.ceil(SHUFFLES_IN_TAIL / self.alpha)) - 1
+        in_tail = max(SHUFFLES_IN_TAIL, SHUFFLES_IN_HOLM_TAIL * pairs)
+        return max(10_000, math.ceil(in_tail / self.alpha)) - 1
 
     @property
     def draws(self) -> int:
+        """The number of Monte Carlo draws; 0 for none."""
         return DEFAULT_DRAWS if self.monte_carlo is True else int(self.monte_carlo)

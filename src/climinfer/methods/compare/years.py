@@ -12,16 +12,27 @@ _LEAST_BLOCKS = 8
 
 
 def year_numbers(steps: Ints, steps_per_year: int) -> Ints:
-    """The year of each step, counted from 0 among the years that have any."""
-    return np.unique((steps - steps[0]) // steps_per_year, return_inverse=True)[1]
+    """The year of each time step, counted from 0 among the years that have any.
+
+    Years start at the first step, whatever its month.
+    """
+    elapsed_years = (steps - steps[0]) // steps_per_year
+    _, numbers = np.unique(elapsed_years, return_inverse=True)
+    return numbers
 
 
-def block_length(years: int) -> int:
-    """The cube root of the years, as is usual for a variance, if that leaves 8 blocks."""
-    return max(1, min(round(years ** (1 / 3)), years // _LEAST_BLOCKS))
+def block_length(year_count: int) -> int:
+    """The years in a block: the cube root of their number, as is usual for a variance, or fewer if
+    that would not leave 8 blocks."""
+    cube_root = round(year_count ** (1 / 3))
+    return max(1, min(cube_root, year_count // _LEAST_BLOCKS))
 
 
 def block_numbers(years: Ints, length: int) -> Ints:
-    """The block of each step, from its `year_numbers`. Years left over are spread among them."""
-    count = years[-1] + 1
-    return years * max(count // length, 1) // count
+    """The block of each time step, from its `year_numbers`, for blocks of `length` years.
+
+    Years left over are spread among the blocks.
+    """
+    year_count = years[-1] + 1
+    block_count = max(year_count // length, 1)
+    return years * block_count // year_count

@@ -20,11 +20,10 @@ def plots(results: xr.Dataset) -> Iterator[Plot]:
         if "difference" in results:
             yield candidates.sizes(results)
         for step in results.tested.values.tolist():
-            yield (
-                candidates.noise_ratios(results)
-                if step == "noise"
-                else candidates.discriminants(results, step)
-            )
+            if step == "noise":
+                yield candidates.noise_ratios(results)
+            else:
+                yield candidates.discriminants(results, step)
             yield from patterns.pattern_plots(results, step, recorded(results, "highlight"))
     yield inputs.series(results)
     if "basis" in results:

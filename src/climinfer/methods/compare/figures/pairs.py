@@ -1,22 +1,42 @@
 """Figures of all pairs of segments."""
 
+from typing import NamedTuple
+
 import numpy as np
 import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 from scipy.cluster import hierarchy
 
-from climinfer.core.arrays import Floats
+from climinfer.core.arrays import Floats, Ints
 from climinfer.methods.compare.wording import STEP_NAMES
 from climinfer.methods.shared.labels import percent
 from climinfer.plots.style import BLUE, GREY, VERMILION, WIDTH, Plot, log_axis, new_figure
 
+_PASSES, _DIFFERS, _DIFFERS_STRONGLY = range(3)
 _SHADES = ("#ffffff", "#9ecae1", "#2b6ca3")
+_STRONG_FACTOR = 5
+"""A pair differs strongly at the level over this: 0.2% beside 1% in the paper's Fig. 5."""
+_MOST_ROOMY_ROWS = 12
 _MOST_NUMBERED = 45
 
 
+class _Arrangement(NamedTuple):
+    """The series that the rows and the columns of a matrix stand for, by their numbers."""
+
+    rows: Ints
+    columns: Ints
+    labels: list[str]
+    """Of the rows, and of the columns too."""
+    by_segment: bool
+    """Whether the rows are the sources' first segments, and the columns their second."""
+
+
 def dendrogram(results: xr.Dataset) -> Plot:
-    count, limit = results.sizes["series"], float(results.threshold.sel(step="total"))
+    """After Fig. 6 of DelSole and Tippett (2024)."""
+    count = results.sizes["series"]
+    threshold = float(results.threshold.sel(step="total"))
     alike = _alike_branches(results)
     tree = hierarchy.dendrogram(
         results.linkage.values,
@@ -24,23 +44,25 @@ def dendrogram(results: xr.Dataset) -> Plot:
         distance_sort="ascending",
         link_color_func=lambda branch: BLUE if alike[branch] else GREY,
     )
-    heights = results.linkage.values[:, 2]
-    start = max(0.7 * min(heights.min(), limit), 0.05 * limit)
-    figure = new_figure(1.3 + count * (0.2 if count <= 25 else 0.125))
+    _, _, merge_deviances, _ = results.linkage.values.T
+    # The leaves lie at 0, which a logarithmic axis cannot show, so they start at its left end.
+    left = max(0.7 * min(merge_deviances.min(), threshold), 0.05 * threshold)
+
+    roomy = count <= 25
+    figure = new_figure(1.3 + count * (0.2 if roomy else 0.125))
     axes = figure.subplots()
-    for rows, deviances, colour in zip(
+    for positions, deviances, colour in zip(
         tree["icoord"], tree["dcoord"], tree["color_list"], strict=True
     ):
-        places, width = np.array(rows) / 10 - 0.5, 2 if colour == BLUE else 0.9
-        axes.plot(np.maximum(deviances, start), places, color=colour, linewidth=width)
+        rows = np.array(positions) / 10 - 0.5  # SciPy puts the leaves at 5, 15, 25...
+        width = 2 if colour == BLUE else 0.9
+        axes.plot(np.maximum(deviances, left), rows, color=colour, linewidth=width)
     label = f"the paper's {percent(results.alpha)} threshold"
-    axes.axvline(limit, color=VERMILION, linestyle=":", label=label)
+    axes.axvline(threshold, color=VERMILION, linestyle=":", label=label)
     axes.plot([], [], color=BLUE, linewidth=2, label="cannot be told apart")
-    axes.set_xlim(start, 1.1 * max(heights.max(), limit))
+    axes.set_xlim(left, 1.1 * max(merge_deviances.max(), threshold))
     log_axis(axes)
-    axes.set_yticks(
-        range(count), results.series.values[tree["leaves"]], size=9 if count <= 25 else 7
-    )
+    axes.set_yticks(range(count), results.series.values[tree["leaves"]], size=9 if roomy else 7)
     axes.tick_params(axis="y", length=0)
     axes.spines["left"].set_visible(False)
     axes.set(
@@ -56,72 +78,109 @@ def dendrogram(results: xr.Dataset) -> Plot:
 
 def _alike_branches(results: xr.Dataset) -> list[bool]:
     """For each leaf and merge, in SciPy's numbering, whether no two of its series differ."""
-    differs = _square(results, results.differs.values) == 1
+    differs = _as_square(results, results.differs.values) == 1
     branches = [[leaf] for leaf in range(len(differs))]
-    for one, other in results.linkage.values[:, :2].astype(int).tolist():
-        branches.append(branches[one] + branches[other])
+    for first_branch, second_branch, _, _ in results.linkage.values:
+        branches.append(branches[int(first_branch)] + branches[int(second_branch)])
     return [not differs[np.ix_(leaves, leaves)].any() for leaves in branches]
 
 
 def matrix(results: xr.Dataset, step: str) -> Plot:
-    own, level = results.sel(step=step), float(results.level.sel(step=step))
-    relative = _square(results, (own.deviance / own.threshold_used).values)
-    strong = _square(results, own.p_value_used.values) <= level / 5
-    grade = np.where(np.isnan(relative), np.nan, (relative > 1) * (1 + strong))
-    leaves = hierarchy.leaves_list(results.linkage.values)
-    segment, source = results.segment.values, results.source.values
-    rows, columns, labels, titles = leaves, leaves, results.series.values[leaves], ("", "")
-    if segment.max() == 1 and len(set(source)) == len(source) / 2 > 1:
-        rows = leaves[segment[leaves] == 0]
-        columns, labels, titles = rows + 1, source[rows], ("first segment", "second segment")
-    relative, grade, count = (
-        relative[np.ix_(rows, columns)],
-        grade[np.ix_(rows, columns)],
-        len(rows),
+    """After Figs. 5 and 12 of DelSole and Tippett (2024)."""
+    of_step = results.sel(step=step)
+    level = float(of_step.level)
+    strong_level = level / _STRONG_FACTOR
+    pair_multiples = (of_step.deviance / of_step.threshold_used).values
+    pair_grades = np.select(
+        [np.isnan(pair_multiples), pair_multiples <= 1, of_step.p_value_used <= strong_level],
+        [np.nan, _PASSES, _DIFFERS_STRONGLY],
+        default=_DIFFERS,
     )
+    arrangement = _arrangement(results)
+    cells = np.ix_(arrangement.rows, arrangement.columns)
+    multiples = _as_square(results, pair_multiples)[cells]
+    grades = _as_square(results, pair_grades)[cells]
+
+    count = len(arrangement.rows)
     side = float(np.clip(2.2 + 0.21 * count, 5, 14))
     figure = new_figure(side + 0.3, max(side, WIDTH))
     axes = figure.subplots()
-    shades = ListedColormap(_SHADES).with_extremes(bad="#d4d4d4")
-    axes.pcolormesh(grade, cmap=shades, vmin=-0.5, vmax=2.5, edgecolors="#cccccc", linewidth=0.2)
+    axes.pcolormesh(
+        grades,
+        cmap=ListedColormap(_SHADES).with_extremes(bad="#d4d4d4"),
+        vmin=_PASSES - 0.5,
+        vmax=_DIFFERS_STRONGLY + 0.5,
+        edgecolors="#cccccc",
+        linewidth=0.2,
+    )
     if count <= _MOST_NUMBERED:
-        for (i, j), value in np.ndenumerate(relative):
-            if not np.isnan(value):
-                text, colour = (
-                    f"{value:.{int(value < 9.95)}f}",
-                    "white" if grade[i, j] == 2 else "black",
-                )
-                size = 8 if count <= 12 else 5.5
-                axes.text(
-                    j + 0.5,
-                    i + 0.5,
-                    text,
-                    ha="center",
-                    va="center",
-                    size=size,
-                    color=colour,
-                    in_layout=False,
-                )
-    size = 8.5 if count <= 12 else min(7.5, 650 / count)
-    axes.set_xticks(np.arange(count) + 0.5, labels, rotation=90, size=size)
-    axes.set_yticks(np.arange(count) + 0.5, labels, size=size)
-    axes.tick_params(length=0)
-    axes.set(ylim=(count, 0), ylabel=titles[0], xlabel=titles[1], aspect=1)
+        _write_multiples(axes, multiples, grades)
+    _label_sides(axes, arrangement)
     axes.set_title(f"{STEP_NAMES[step].capitalize()} deviance over its {percent(level)} threshold")
-    names = ("passes", f"differs at {percent(level)}", f"differs at {percent(level / 5)}")
+    names = ("passes", f"differs at {percent(level)}", f"differs at {percent(strong_level)}")
     keys = [Patch(facecolor=shade, edgecolor=GREY) for shade in _SHADES]
     figure.legend(keys, names, loc="outside lower center", ncols=3)
     caption = (
         f"The {STEP_NAMES[step]} deviance of each pair, as a multiple of its threshold, in the "
         "order of the dendrogram."
     )
-    if titles[0]:
+    if arrangement.by_segment:
         caption += " The diagonal compares the two segments of one source."
     return Plot(f"pairs-{step}", caption, figure)
 
 
-def _square(results: xr.Dataset, values: Floats) -> Floats:
-    square = np.full((results.sizes["series"],) * 2, np.nan)
-    first, second = results["first"].values, results["second"].values
-    square[first, second] = square[second, first] = values
+def _arrangement(results: xr.Dataset) -> _Arrangement:
+    """In the order of the dendrogram: all series against all, or, if there are several sources of
+    two segments each, their first segments against their second."""
+    leaves = hierarchy.leaves_list(results.linkage.values)
+    segments = results.segment.values
+    sources = results.source.values
+    source_count = len(set(sources))
+    two_segments_each = segments.max() == 1 and len(segments) == 2 * source_count
+    if two_segments_each and source_count > 1:
+        firsts = leaves[segments[leaves] == 0]
+        return _Arrangement(
+            rows=firsts, columns=firsts + 1, labels=sources[firsts].tolist(), by_segment=True
+        )
+    labels = results.series.values[leaves].tolist()
+    return _Arrangement(rows=leaves, columns=leaves, labels=labels, by_segment=False)
+
+
+def _write_multiples(axes: Axes, multiples: Floats, grades: Floats) -> None:
+    for (row, column), multiple in np.ndenumerate(multiples):
+        if np.isnan(multiple):
+            continue
+        decimals = 1 if multiple < 9.95 else 0  # Whatever rounds to 10 or more has none.
+        axes.text(
+            column + 0.5,
+            row + 0.5,
+            f"{multiple:.{decimals}f}",
+            ha="center",
+            va="center",
+            size=8 if len(multiples) <= _MOST_ROOMY_ROWS else 5.5,
+            color="white" if grades[row, column] == _DIFFERS_STRONGLY else "black",
+            in_layout=False,
+        )
+
+
+def _label_sides(axes: Axes, arrangement: _Arrangement) -> None:
+    count = len(arrangement.labels)
+    centres = np.arange(count) + 0.5
+    size = 8.5 if count <= _MOST_ROOMY_ROWS else min(7.5, 650 / count)
+    axes.set_xticks(centres, arrangement.labels, rotation=90, size=size)
+    axes.set_yticks(centres, arrangement.labels, size=size)
+    axes.tick_params(length=0)
+    axes.set(ylim=(count, 0), aspect=1)
+    if arrangement.by_segment:
+        axes.set(ylabel="first segment", xlabel="second segment")
+
+
+def _as_square(results: xr.Dataset, values: Floats) -> Floats:
+    """Values of (pair,) as a symmetric (series, series), with NaN on the diagonal."""
+    count = results.sizes["series"]
+    first = results["first"].values
+    second = results["second"].values
+    square = np.full((count, count), np.nan)
+    square[first, second] = values
+    square[second, first] = values
     return square
