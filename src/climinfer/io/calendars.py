@@ -1,7 +1,8 @@
 """Calendar arithmetic on arrays.
 
-Months are numbered from January of year 0, and days are a calendar's own running day numbers, so
-dates outside the range of datetime64 need no special care.
+A month number is 12 * year + (month - 1), so that January of year 0 is month 0. A day number counts
+the days of one calendar without a break, and its fraction is the time of day. Both are plain
+numbers, so dates outside the range of datetime64 need no special care.
 """
 
 import re
@@ -16,9 +17,20 @@ from climinfer.core.arrays import Bools, Floats, Ints
 from climinfer.core.errors import InputError, listing
 
 SECOND = 1 / 86400
+"""In days."""
 MONTH_NAMES = (
-    *("january", "february", "march", "april", "may", "june"),
-    *("july", "august", "september", "october", "november", "december"),
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
 )
 MONTH_INITIALS = "".join(name[0] for name in MONTH_NAMES).upper()
 _SPELLINGS = {
@@ -29,6 +41,7 @@ _SPELLINGS = {
     "all_leap": "allleaps?|366(d|days?)?",
     "360_day": "360(d|days?)?|uniform30day",
 }
+"""For each CF calendar, a pattern of the letters and digits with which files name it."""
 
 
 def calendar_name(spelling: str) -> str:
@@ -44,8 +57,10 @@ def calendar_name(spelling: str) -> str:
 
 def calendar_of_months(lengths: list[float], leap_years: bool) -> str:
     """The calendar that a file defines by `month_lengths`."""
-    for name in ("julian",) if leap_years else ("noleap", "all_leap", "360_day"):
-        if np.array_equal(lengths, np.diff(month_start(name, np.arange(12, 25)))):
+    candidates = ("julian",) if leap_years else ("noleap", "all_leap", "360_day")
+    months = np.arange(12, 25)  # January of year 1, which is no leap year, to the next January.
+    for name in candidates:
+        if np.array_equal(lengths, np.diff(month_start(name, months))):
             return name
     raise InputError(
         f"the month_lengths {listing((f'{days:g}' for days in lengths), 12)} are those of no known "
@@ -54,15 +69,18 @@ def calendar_of_months(lengths: list[float], leap_years: bool) -> str:
 
 
 def month_of_name(name: str) -> int | None:
+    """1 to 12 for a month's English name, or for its first three letters or more."""
     name = name.lower().rstrip(".")
-    matches = (
-        i for i, month in enumerate(MONTH_NAMES, 1) if len(name) > 2 and month.startswith(name)
-    )
-    return next(matches, None)
+    if len(name) >= 3:
+        for number, full_name in enumerate(MONTH_NAMES, start=1):
+            if full_name.startswith(name):
+                return number
+    return None
 
 
 @lru_cache(maxsize=2**16)
 def day_number(calendar: str, year: int, month: int, day: int = 1) -> int:
+    """The day number at the start of a date. `month` and `day` count from 1."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # CF discourages year 0, but files have it.
         try:
@@ -76,14 +94,17 @@ def day_number(calendar: str, year: int, month: int, day: int = 1) -> int:
 
 
 def month_start(calendar: str, months: Ints) -> Floats:
-    """The day number on which each month begins."""
-    distinct, back = np.unique(months, return_inverse=True)
-    starts = [day_number(calendar, m // 12, m % 12 + 1) for m in distinct.tolist()]
-    return np.array(starts, dtype=float)[back]
+    """The day number on which each month number begins."""
+    distinct, place_in_distinct = np.unique(months, return_inverse=True)
+    starts = [day_number(calendar, month // 12, month % 12 + 1) for month in distinct.tolist()]
+    return np.array(starts, dtype=float)[place_in_distinct]
 
 
 def days_of_months(calendar: str, months: Floats) -> Floats:
-    """The day numbers of fractional month numbers."""
+    """The day numbers of fractional month numbers.
+
+    Month m + f, with m whole and 0 <= f < 1, is day start(m) + f * (start(m + 1) - start(m)).
+    """
     limits.YEARS.check(np.ptp(months) / 12)
     whole = np.floor(months).astype(np.int64)
     start = month_start(calendar, whole)
@@ -91,23 +112,32 @@ def days_of_months(calendar: str, months: Floats) -> Floats:
 
 
 def month_of(calendar: str, days: Floats) -> Ints:
-    """The month in which each day number lies."""
-    year_length = (day_number(calendar, 2400, 1) - day_number(calendar, 2000, 1)) / 400
+    """The month number m of each day number, such that start(m) <= day < start(m + 1).
+
+    A first guess takes all months as equally long, and is then moved a month at a time. A time up
+    to half a second before the start of a month counts to that month, to allow for rounding.
+    """
+    start_of_2000 = day_number(calendar, 2000, 1)
+    # The leap years of every calendar repeat after 400 years.
+    year_length = (day_number(calendar, 2400, 1) - start_of_2000) / 400
     limits.YEARS.check(np.ptp(days) / year_length)
-    guess = 24000 + np.floor((days - day_number(calendar, 2000, 1)) / year_length * 12)
+    guess = 12 * 2000 + np.floor((days - start_of_2000) / year_length * 12)
     months = guess.astype(np.int64)
     days = days + SECOND / 2
     while True:
-        shift = (days >= month_start(calendar, months + 1)).astype(np.int64)
-        shift -= days < month_start(calendar, months)
+        too_early = days >= month_start(calendar, months + 1)
+        too_late = days < month_start(calendar, months)
+        shift = too_early.astype(np.int64) - too_late
         if not shift.any():
             return months
         months += shift
 
 
 def starts_month(calendar: str, days: Floats) -> Bools:
+    """Whether each day number is midnight on the first of a month, to within a second."""
     return np.abs(days - month_start(calendar, month_of(calendar, days))) < SECOND
 
 
 def month_label(month: int) -> str:
+    """A month number as YYYY-MM."""
     return f"{month // 12:04d}-{month % 12 + 1:02d}"
