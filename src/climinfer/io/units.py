@@ -1,54 +1,61 @@
 """Units: their spellings, conversions between them, and values that contradict them.
 
-UDUNITS, through cf-units, does the arithmetic. It is told here what files mean by spellings that it
-would misread, and that a month or a year is as long as the calendar says.
+Temperatures are converted here, since they have an offset. So are rates, since a month or a year is
+as long as the calendar says. All other arithmetic is left to `io.udunits`.
 """
 
 import re
-from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from climinfer.core.arrays import Floats
 from climinfer.core.errors import InputError
 from climinfer.io.timeaxis import TimeAxis
+from climinfer.io.udunits import factor, factor_for_water, respelled
+
+
+class Conversion(NamedTuple):
+    """new value = scale * old value + offset."""
+
+    scale: float
+    offset: float
+
+
+class _Period(NamedTuple):
+    pattern: str
+    days: float
+    """Its average length."""
+
 
 _TEMPERATURES = {"K": "k|kelvins?", "degC": "o?c|cel[sc]ius|centigrade|℃", "degF": "f|fahrenheit|℉"}
-_TO_KELVIN = {"K": (1.0, 0.0), "degC": (1.0, 273.15), "degF": (5 / 9, 459.67 * 5 / 9)}
-_FACTOR = re.compile(
-    r"(?P<factor>\d[\d.]*(e[-+]?\d+)?|tenths?( of( an?)?)?)[\s*]*(?P<rest>\D.*)", re.I
+_TO_KELVIN = {
+    "K": Conversion(scale=1.0, offset=0.0),
+    "degC": Conversion(scale=1.0, offset=273.15),
+    "degF": Conversion(scale=5 / 9, offset=459.67 * 5 / 9),
+}
+_MULTIPLE = re.compile(
+    r"(?P<size>\d[\d.]*(e[-+]?\d+)?|tenths?( of( an?)?)?)[\s*]*(?P<units>\D.*)", re.I
 )
-_SUPERSCRIPTS = str.maketrans("⁻¹²³\u2212", "-123-")
-_RESPELLINGS = {
-    r"\s*(of )?(liquid )?water( equivalent)?$|\s*w\.?e\.?$": "",
-    r"(?<=[a-zA-Z)])(?:\^|\*\*)(?:[{(](-?\d)[})])?": r"\1",
-    r"(?i)\s+per\s+": "/",
-    r"(?i)\bkg\b": "kg",
-    r"\bMM\b": "mm",
-    r"/m2s$": "/m2/s",
-    r"^Sv$": "1e6 m3 s-1",
-    r"\bgpm\b": "m",
-    r"\bmb\b": "mbar",
-    r"(?i)(\bdeg(rees?)?[ _]?|[°º] ?)[CK]\b": "K",
-    r"(?i)^degrees?[ _-]?(?=days?$)": "K ",
-    r"^(\(0 ?- ?1\)|fraction)$": "1",
-}
+"""Such as "0.1 degC" or "tenths of a degree C"."""
 _PERIODS = {
-    "second": ("s|secs?|seconds?", 1 / 86400),
-    "minute": ("mins?|minutes?", 1 / 1440),
-    "hour": ("h|hrs?|hours?", 1 / 24),
-    "day": ("d|days?", 1),
-    "pentad": ("pentads?", 5),
-    "week": ("weeks?", 7),
-    "dekad": ("dekads?", 10),
-    "month": ("mo|mon|mths?|months?", 365.25 / 12),
-    "year": ("a|y|yrs?|years?|annum", 365.25),
-    "decade": ("decades?", 3652.5),
+    "second": _Period("s|secs?|seconds?", 1 / 86400),
+    "minute": _Period("mins?|minutes?", 1 / 1440),
+    "hour": _Period("h|hrs?|hours?", 1 / 24),
+    "day": _Period("d|days?", 1),
+    "pentad": _Period("pentads?", 5),
+    "week": _Period("weeks?", 7),
+    "dekad": _Period("dekads?", 10),
+    "month": _Period("mo|mon|mths?|months?", 365.25 / 12),
+    "year": _Period("a|y|yrs?|years?|annum", 365.25),
+    "decade": _Period("decades?", 3652.5),
 }
-_PERIOD = rf"(\d*)[ -]?((?i:{'|'.join(pattern for pattern, _ in _PERIODS.values())}))"
+_PERIOD = rf"(\d*)[ -]?((?i:{'|'.join(period.pattern for period in _PERIODS.values())}))"
+"""Its two groups are a count, which may be empty, and the name of a period."""
 _PER_TIME = re.compile(rf"\s*/\s*\(?{_PERIOD}\)?(?![\w-])|(?:^|[ .*]+)\(?{_PERIOD}\)?-1\b")
-_AMOUNTS = ("kg m-2", "m", "J m-2", "kg", "m3", "J", "mol m-2", "mol", "K s", "s")
+"""A period after a slash, as in "mm/3hr", or to the power of -1, as in "mm day-1"."""
+_AMOUNTS_WITH_RATES = ("kg m-2", "m", "J m-2", "kg", "m3", "J", "mol m-2", "mol", "K s")
+_AMOUNTS = (*_AMOUNTS_WITH_RATES, "s")
 _WATER = re.compile(r"precip|rain|snow|evap|runoff|water|melt|^(pr|prect?[cl]?|prate|tp|prcp)\b")
 _NOT_WATER = re.compile(
     r"wind|veloc|speed|current|carbon|co2|dust|salt|aerosol|emission|productivity|respiration"
@@ -61,7 +68,7 @@ _DIFFERENCE = re.compile(
 
 
 class Rate(NamedTuple):
-    """So much of `amount` in so many of a `period`."""
+    """The units of a rate. "mm/3hr" has the `amount` "mm", the `period` "hour" and 3 `periods`."""
 
     amount: str
     period: str
@@ -69,10 +76,15 @@ class Rate(NamedTuple):
 
     @property
     def usual_days(self) -> float:
-        return self.periods * _PERIODS[self.period][1]
+        """The average length of the time in which the amount falls."""
+        return self.periods * _PERIODS[self.period].days
 
     def days(self, time: TimeAxis) -> Floats:
-        """The period's length at each step: the step's own, if the steps are such periods."""
+        """(step,): the length of the time in which the amount falls, at each step.
+
+        That is the step's length if the steps are such periods, the calendar month's for daily
+        steps of a rate per month, and otherwise the average.
+        """
         if self.is_step_of(time):
             return time.lengths
         if self.period == "month" and time.unit == "day":
@@ -80,16 +92,17 @@ class Rate(NamedTuple):
         return np.full(len(time), self.usual_days)
 
     def is_step_of(self, time: TimeAxis) -> bool:
-        step = (
-            time.stride * {"row": np.inf, "day": 1, "month": 365.25 / 12, "year": 365.25}[time.unit]
-        )
-        whole_years = time.unit != "year" or time.lengths.min() > 350  # And not a season of each.
-        return bool(np.isclose(step, self.usual_days, rtol=1e-3)) and whole_years
+        """Whether the rate is one per step, as mm/month is for monthly steps."""
+        unit_days = np.inf if time.unit == "row" else _PERIODS[time.unit].days
+        # Yearly steps may cover only one season of each year.
+        whole_years = time.unit != "year" or time.lengths.min() > 350
+        return bool(np.isclose(time.stride * unit_days, self.usual_days, rtol=1e-3)) and whole_years
 
 
 def standard_spelling(units: str) -> str:
-    """One spelling for each temperature scale; other units stay as they are."""
-    bare = re.sub(r"^(degrees?|deg|°|º)", "", re.sub(r"[\s_.]", "", units.lower()))
+    """One spelling for each temperature scale, and "" for no units. Others stay as they are."""
+    bare = re.sub(r"[\s_.]", "", units.lower())
+    bare = re.sub(r"^(degrees?|deg|°|º)", "", bare)
     for name, pattern in _TEMPERATURES.items():
         if re.fullmatch(pattern, bare):
             return name
@@ -108,93 +121,140 @@ def is_difference(description: str) -> bool:
 def is_usual(units: str) -> bool:
     """Whether this text, which may be anything, is among the units of common climate data."""
     depth = re.fullmatch(r"(mm|cm|m|in|inch|inches|kg ?/? ?m-?2)", _amount_of(units))
-    return bool(is_temperature(units) or depth or re.fullmatch(r"W ?/? ?m-?2|hPa", _plain(units)))
+    flux_or_pressure = re.fullmatch(r"W ?/? ?m-?2|hPa", respelled(units))
+    return bool(is_temperature(units) or depth or flux_or_pressure)
 
 
 def is_rain(units: str) -> bool:
-    """Whether they are those of a depth of water, or of its rate. Metres are more often a
-    height."""
-    return bool(re.match(r"(mm|in|inch|inches)\b|kg ?/? ?m-?2", _plain(units)))
+    """Whether the units are of a depth of water or its rate. Metres are more often a height."""
+    return bool(re.match(r"(mm|in|inch|inches)\b|kg ?/? ?m-?2", respelled(units)))
 
 
 def is_amount(units: str) -> bool:
     """Whether values in these units can be added up: depths, masses, energies, times, counts."""
     counts = re.fullmatch(r"1|counts?|number|#|events?", units.lower())
-    return bool(counts) or any(_ratio(units, amount) for amount in _AMOUNTS)
+    return bool(counts) or any(factor(units, amount) for amount in _AMOUNTS)
 
 
 def as_rate(units: str) -> Rate | None:
-    plain = _plain(units)
-    if match := _PER_TIME.search(plain):
-        count, name = match[1] or match[3], (match[2] or match[4]).lower()
-        period = next(key for key, (spelt, _) in _PERIODS.items() if re.fullmatch(spelt, name))
-        amount = (plain[: match.start()] + plain[match.end() :]).strip()
-        return Rate(amount or "1", period, float(count or 1))
-    if not plain or is_temperature(units) or is_amount(units):
+    """The units as an amount in a period, or None if they are not those of a rate."""
+    text = respelled(units)
+    if match := _PER_TIME.search(text):
+        count_after_slash, name_after_slash, count_in_power, name_in_power = match.groups()
+        count = count_after_slash or count_in_power or 1
+        spelt = (name_after_slash or name_in_power).lower()
+        name = next(
+            name for name, period in _PERIODS.items() if re.fullmatch(period.pattern, spelt)
+        )
+        amount = (text[: match.start()] + text[match.end() :]).strip()
+        return Rate(amount=amount or "1", period=name, periods=float(count))
+    if not text or is_temperature(units) or is_amount(units):
         return None
-    for amount in _AMOUNTS[:-1]:  # Watts, knots and the like.
-        if factor := _ratio(f"({plain}) s", amount):
-            return Rate(amount, "second", 1 / factor)
+    # Watts, knots and the like name no period, but give an amount when multiplied by a second.
+    for amount in _AMOUNTS_WITH_RATES:
+        if amount_per_second := factor(f"({text}) s", amount):
+            return Rate(amount=amount, period="second", periods=1 / amount_per_second)
     return None
 
 
 def millimetres(amount: str, description: str) -> float | None:
-    """The depth of one such amount, if it is of water."""
-    said = description.lower()
-    water = (is_rain(amount) or _WATER.search(said)) and not _NOT_WATER.search(said)
-    return _factor(amount, "mm") if water else None
+    """The depth in mm of one unit of `amount`; None unless the variable is water."""
+    description = description.lower()
+    seems_water = is_rain(amount) or _WATER.search(description)
+    if not seems_water or _NOT_WATER.search(description):
+        return None
+    return factor_for_water(amount, "mm")
 
 
 def makes_water_of(description: str, source: str, target: str) -> bool:
-    """Whether a conversion would turn the mass of something else into a depth."""
-    to_depth = _plain(source).startswith("kg") and re.match(r"(mm|cm|m|in)\b", _plain(target))
-    return bool(to_depth and _NOT_WATER.search(description.lower()))
+    """Whether a conversion would turn the mass of something other than water into a depth."""
+    from_mass = respelled(source).startswith("kg")
+    to_depth = re.match(r"(mm|cm|m|in)\b", respelled(target))
+    return bool(from_mass and to_depth and _NOT_WATER.search(description.lower()))
 
 
-def conversion(source: str, target: str, anomaly: bool = False) -> tuple[float, float]:
-    """The scale and offset that turn values in one unit into another."""
+def conversion(source: str, target: str, anomaly: bool = False) -> Conversion:
+    """The scale and offset that turn values in one unit into another.
+
+    Temperatures go by way of kelvin. If K = a * old + b and K = c * new + d, then
+    new = (a / c) * old + (b - d) / c. An anomaly is a difference, in which the offset cancels.
+    """
     if standard_spelling(source) == standard_spelling(target):
-        return 1.0, 0.0
-    forth, back = _to_kelvin(source), _to_kelvin(target)
-    if forth and back:
-        return forth[0] / back[0], 0.0 if anomaly else (forth[1] - back[1]) / back[0]
-    factor = None
-    if (before := as_rate(source)) and (after := as_rate(target)):
-        monthly = {before.period, after.period} & {"month"}
-        if not monthly or {before.period, after.period} <= {"month", "year"}:
-            factor = _factor(before.amount, after.amount)
-            factor = factor and factor * after.usual_days / before.usual_days
-    elif not (forth or back):
-        factor = _factor(source, target)
-    if factor is None:
+        return Conversion(scale=1.0, offset=0.0)
+    old, new = _to_kelvin(source), _to_kelvin(target)
+    if old and new:
+        offset = 0.0 if anomaly else (old.offset - new.offset) / new.scale
+        return Conversion(scale=old.scale / new.scale, offset=offset)
+    old_rate = as_rate(source)
+    new_rate = as_rate(target) if old_rate else None
+    if old_rate and new_rate:
+        scale = _factor_between_rates(old_rate, new_rate)
+    elif old or new:
+        scale = None  # Only one of them is a temperature.
+    else:
+        scale = factor_for_water(source, target)
+    if scale is None:
         raise InputError(_cannot_convert(source, target))
-    return factor, 0.0
+    return Conversion(scale=scale, offset=0.0)
+
+
+def _factor_between_rates(old: Rate, new: Rate) -> float | None:
+    """(new amounts in one old amount) * (days of the new period) / (days of the old period).
+
+    Months differ in length, so without dates a rate per month converts only to one per year.
+    """
+    periods = {old.period, new.period}
+    if "month" in periods and not periods <= {"month", "year"}:
+        return None
+    amount_factor = factor_for_water(old.amount, new.amount)
+    if amount_factor is None:
+        return None
+    return amount_factor * new.usual_days / old.usual_days
 
 
 def conversion_by_step(
     source: str, target: str, anomaly: bool, time: TimeAxis, integrating: bool = False
 ) -> tuple[Floats, float]:
-    """The same with a scale for each step, which can follow the lengths of months.
+    """Like `conversion`, with scales of shape (step,) that follow the lengths of months and years.
 
-    An amount is a rate per step. It is taken as one where the other units are such a rate too, or
-    where the caller is `integrating`.
+    Between two rates, at step t,
+
+        scale[t] = (new amounts in one old amount) * new_days[t] / old_days[t],
+
+    where the days are those of each rate's period. An amount counts as a rate whose period is the
+    step, if the other units are a rate per step too, or if the caller is `integrating`.
     """
-    before, after = (None, None) if source == target else (as_rate(source), as_rate(target))
-    rates = [rate for rate in (before, after) if rate]
-    if time.unit != "row" and (
-        len(rates) == 2 or (rates and (integrating or rates[0].is_step_of(time)))
-    ):
-        factor = _factor(before.amount if before else source, after.amount if after else target)
-        if factor is None:
-            raise InputError(_cannot_convert(source, target))
-        old, new = (rate.days(time) if rate else time.lengths for rate in (before, after))
-        return factor * new / old, 0.0
-    scale, offset = conversion(source, target, anomaly)
-    return np.full(len(time), scale), offset
+    old_rate = new_rate = None
+    if source != target:
+        old_rate, new_rate = as_rate(source), as_rate(target)
+    if not _converts_by_step(old_rate, new_rate, time, integrating):
+        scale, offset = conversion(source, target, anomaly)
+        return np.full(len(time), scale), offset
+    amount_factor = factor_for_water(
+        old_rate.amount if old_rate else source, new_rate.amount if new_rate else target
+    )
+    if amount_factor is None:
+        raise InputError(_cannot_convert(source, target))
+    old_days = old_rate.days(time) if old_rate else time.lengths
+    new_days = new_rate.days(time) if new_rate else time.lengths
+    return amount_factor * new_days / old_days, 0.0
+
+
+def _converts_by_step(
+    old: Rate | None, new: Rate | None, time: TimeAxis, integrating: bool
+) -> bool:
+    rate = old or new
+    if rate is None or time.unit == "row":
+        return False
+    return bool(old and new) or integrating or rate.is_step_of(time)
 
 
 def contradiction(units: str, lowest: float, highest: float, anomaly: bool) -> str | None:
-    """Say why values in this range cannot be in these units."""
+    """Say why values in this range cannot be in these units, or None if they can.
+
+    No climate is colder than 100 K or hotter than 150 degrees, and a flux of 0.5 kg m-2 s-1 would
+    be 1,800 mm of rain in an hour.
+    """
     seen = f"the units say {units}, but values run from {lowest:.4g} to {highest:.4g}"
     if units == "K" and not anomaly and highest < 100:
         return f"{seen}; set `units: degC`, or `anomaly: true` if they are departures"
@@ -204,14 +264,14 @@ def contradiction(units: str, lowest: float, highest: float, anomaly: bool) -> s
         return f"{seen}; set `units: K` if they are in kelvin"
     if units == "degC" and highest > 150:
         return f"{seen}; set `units: 0.1 degC` if they are tenths, or `missing` if that is a code"
-    if re.fullmatch(r"kg ?/? ?m-?2 ?/? ?s(-1)?", _plain(units)) and highest > 0.5:
+    if re.fullmatch(r"kg ?/? ?m-?2 ?/? ?s(-1)?", respelled(units)) and highest > 0.5:
         return f"{seen}; set `units: mm/day` if they are daily depths"
     return None
 
 
 def _cannot_convert(source: str, target: str) -> str:
     remedy = "check `units` and `convert_to`"
-    if _factor(_amount_of(source), _amount_of(target)):
+    if factor_for_water(_amount_of(source), _amount_of(target)):
         remedy = (
             "sum a rate with `time: {statistic: sum}`, or state over what time an amount fell, as "
             "in `units: mm/month`, or `m/day` for ECMWF's monthly means"
@@ -220,52 +280,18 @@ def _cannot_convert(source: str, target: str) -> str:
 
 
 def _amount_of(units: str) -> str:
-    return _PER_TIME.sub("", _plain(units), count=1).strip()
+    """The units without their period: "mm" for "mm/day"."""
+    return _PER_TIME.sub("", respelled(units), count=1).strip()
 
 
-def _to_kelvin(units: str) -> tuple[float, float] | None:
-    """The scale and offset of a temperature, which may have a factor as in `0.1 degC`."""
-    factor = 1.0
-    if match := _FACTOR.fullmatch(units.strip()):
-        factor = (
-            float(match["factor"]) if re.fullmatch(r"\d+\.?\d*(e.*)?", match["factor"]) else 0.1
-        )
-        units = match["rest"]
-    known = _TO_KELVIN.get(standard_spelling(units))
-    return known and (factor * known[0], known[1])
-
-
-def _plain(units: str) -> str:
-    """In the spelling of UDUNITS."""
-    units = units.strip().translate(_SUPERSCRIPTS)
-    for pattern, plain in _RESPELLINGS.items():
-        units = re.sub(pattern, plain, units)
-    return units
-
-
-def _factor(source: str, target: str) -> float | None:
-    """A kilogram of water on a square metre is a millimetre deep."""
-    if _plain(source) == _plain(target):
-        return 1.0
-    depth = f"({_plain(source)})/(1000 kg m-3)", f"({_plain(source)}) (1000 kg m-3)"
-    return next(filter(None, (_ratio(units, target) for units in (source, *depth))), None)
-
-
-def _ratio(source: str, target: str) -> float | None:
-    above, below = _parsed(_plain(source)), _parsed(_plain(target))
-    # UDUNITS would also convert a unit to its reciprocal.
-    if above is None or below is None or not (above / below).is_dimensionless():
+def _to_kelvin(units: str) -> Conversion | None:
+    """The conversion to kelvin of a temperature or a multiple of one; None for other units."""
+    size = 1.0
+    if multiple := _MULTIPLE.fullmatch(units.strip()):
+        is_number = re.fullmatch(r"\d+\.?\d*(e.*)?", multiple["size"])
+        size = float(multiple["size"]) if is_number else 0.1  # Otherwise it says "tenths".
+        units = multiple["units"]
+    to_kelvin = _TO_KELVIN.get(standard_spelling(units))
+    if to_kelvin is None:
         return None
-    return float(f"{(above / below).convert(1.0, '1'):.15g}")
-
-
-@cache
-def _parsed(units: str) -> Any:
-    import cf_units
-
-    try:
-        with cf_units.suppress_errors():
-            unit = cf_units.Unit(units)
-    except ValueError:
-        return None
-    return None if unit.is_unknown() or unit.is_no_unit() or unit.is_time_reference() else unit
+    return Conversion(scale=size * to_kelvin.scale, offset=to_kelvin.offset)
