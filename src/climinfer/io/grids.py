@@ -1,4 +1,8 @@
-"""Where the values of a run lie. Cells are always numbered along one axis."""
+"""Where the values of a run lie. Cells are always numbered along one axis.
+
+Angles are in degrees. Areas that are computed here are on the unit sphere. A grid's `stated_area`,
+of shape (cell,), holds those that its file gives, and takes their place.
+"""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -13,18 +17,32 @@ from climinfer.io import sphere
 
 @dataclass(frozen=True, eq=False)
 class Rectilinear:
-    """Rows of ascending latitude and columns of ascending longitude in 0..360."""
+    """Rows of ascending latitude and columns of ascending longitude in 0..360.
+
+    Cells are numbered row by row.
+    """
 
     row_lat: Floats
+    """(row,)"""
     column_lon: Floats
+    """(column,)"""
     lat_bounds: Floats
+    """(row, 2): south and north."""
     lon_bounds: Floats
+    """(column, 2): west and east."""
     stated_area: Floats | None = None
 
     @classmethod
     def from_edges(cls, lat: Floats, lon: Floats) -> Self:
-        rows, columns = np.c_[lat[:-1], lat[1:]], np.c_[lon[:-1], lon[1:]]
-        return cls(rows.mean(axis=1), columns.mean(axis=1), rows, columns)
+        """The grid between edges of shapes (row + 1,) and (column + 1,), with centres halfway."""
+        lat_bounds = np.c_[lat[:-1], lat[1:]]
+        lon_bounds = np.c_[lon[:-1], lon[1:]]
+        return cls(
+            row_lat=lat_bounds.mean(axis=1),
+            column_lon=lon_bounds.mean(axis=1),
+            lat_bounds=lat_bounds,
+            lon_bounds=lon_bounds,
+        )
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -44,13 +62,16 @@ class Rectilinear:
 
     @property
     def area(self) -> Floats:
+        """(cell,): (sin north - sin south) * (east - west), with the longitudes in radians."""
         if self.stated_area is not None:
             return self.stated_area
         heights = np.diff(np.sin(np.radians(self.lat_bounds)))
-        return np.outer(heights, np.radians(np.diff(self.lon_bounds))).ravel()
+        widths = np.radians(np.diff(self.lon_bounds))
+        return np.outer(heights, widths).ravel()
 
     def __str__(self) -> str:
-        return "a {} x {} rectilinear grid".format(*self.shape)
+        rows, columns = self.shape
+        return f"a {rows} x {columns} rectilinear grid"
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,10 +79,15 @@ class Curvilinear:
     """Cells with great-circle edges: rotated-pole, ocean and unstructured grids."""
 
     lat: Floats
+    """(cell,)"""
     lon: Floats
+    """(cell,)"""
     lat_corners: Floats
+    """(cell, corner)"""
     lon_corners: Floats
+    """(cell, corner)"""
     shape: tuple[int, ...]
+    """The sizes of the grid's dimensions, whose product is the number of cells."""
     stated_area: Floats | None = None
 
     @property
@@ -70,6 +96,7 @@ class Curvilinear:
 
     @cached_property
     def area(self) -> Floats:
+        """(cell,): that of the polygon of its corners, or 0 if any of them is missing."""
         if self.stated_area is not None:
             return self.stated_area
         corners = sphere.to_vectors(self.lat_corners, self.lon_corners)
@@ -84,7 +111,9 @@ class Stations:
     """Named points, which count equally in means unless the file states their areas."""
 
     lat: Floats
+    """(station,)"""
     lon: Floats
+    """(station,)"""
     names: tuple[str, ...]
     stated_area: Floats | None = None
 
@@ -128,24 +157,31 @@ Located = Rectilinear | Curvilinear | Stations
 Grid = Located | Components
 
 
-def same_grid(a: Grid, b: Grid) -> bool:
-    """Whether two grids have the same cells, allowing for rounded coordinates."""
-    if a is b:
+def same_grid(first: Grid, second: Grid) -> bool:
+    """Whether two grids have the same cells, allowing for rounded coordinates.
+
+    Centres may differ by 0.01 degrees, or by a tenth of the largest cell's width if that is less.
+    Components must have the same names.
+    """
+    if first is second:
         return True
-    if isinstance(a, Components) or isinstance(b, Components):
-        return isinstance(a, Components) and isinstance(b, Components) and a.names == b.names
-    if a.size != b.size:
+    if isinstance(first, Components):
+        return isinstance(second, Components) and first.names == second.names
+    if isinstance(second, Components) or first.size != second.size:
         return False
-    if isinstance(a, Rectilinear) and isinstance(b, Rectilinear):
-        if a.shape != b.shape:
+    if isinstance(first, Rectilinear) and isinstance(second, Rectilinear):
+        if first.shape != second.shape:
             return False
-        apart = np.r_[a.row_lat - b.row_lat, sphere.eastward(a.column_lon - b.column_lon)]
-    elif type(a) is type(b):
-        apart = np.r_[a.lat - b.lat, sphere.eastward(a.lon - b.lon) * np.cos(np.radians(a.lat))]
+        northward = first.row_lat - second.row_lat
+        eastward = sphere.eastward(first.column_lon - second.column_lon)
+    elif type(first) is type(second):
+        northward = first.lat - second.lat
+        eastward = sphere.eastward(first.lon - second.lon) * np.cos(np.radians(first.lat))
     else:
         return False
-    width = np.degrees(np.sqrt(a.area.max()))
-    return not np.any(np.abs(apart) > min(0.01, 0.1 * width))
+    cell_width = np.degrees(np.sqrt(first.area.max()))
+    tolerance = min(0.01, 0.1 * cell_width)
+    return not np.any(np.abs(np.r_[northward, eastward]) > tolerance)
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,9 +190,9 @@ class Space:
 
     grid: Grid
     kept: Ints | None = None
-    """Cell numbers in the grid; None for all."""
+    """(cell,): the numbers in the grid of the cells that are kept; None for all."""
     inside: Floats | None = None
-    """The fraction of each kept cell that lies in the region; None for 1."""
+    """(cell,): the fraction of each kept cell that lies in the region; None for 1."""
 
     @property
     def size(self) -> int:
@@ -186,7 +222,7 @@ class Space:
 
     @property
     def weights(self) -> Floats:
-        """Area inside the region, on the unit sphere."""
+        """(cell,): the area of each cell times the fraction of it that lies in the region."""
         return self.grid.area[self.cells] * (1 if self.inside is None else self.inside)
 
     @property
@@ -196,7 +232,7 @@ class Space:
         return [f"{lat:g}N {lon:g}E" for lat, lon in zip(self.lat, self.lon, strict=True)]
 
     def take(self, columns: Ints, inside: Floats | None = None) -> Self:
-        """Keep some of the present cells, optionally only a part of each."""
+        """Keep the present cells at these places, and of each only the fraction `inside`."""
         if self.inside is not None:
             inside = self.inside[columns] * (1 if inside is None else inside)
         return replace(self, kept=self.cells[columns], inside=inside)
@@ -204,9 +240,6 @@ class Space:
     def __str__(self) -> str:
         if self.size == self.grid.size:
             return str(self.grid)
-        part = (
-            self.size
-            if isinstance(self.grid, Stations | Components)
-            else counted(self.size, "cell")
-        )
-        return f"{part} of {self.grid}"
+        if isinstance(self.grid, Stations | Components):
+            return f"{self.size} of {self.grid}"
+        return f"{counted(self.size, 'cell')} of {self.grid}"

@@ -1,6 +1,7 @@
 """Runs and fields as xarray objects with CF coordinates."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -13,6 +14,17 @@ from climinfer.io.timeaxis import TimeAxis
 
 _LAT = {"standard_name": "latitude", "units": "degrees_north"}
 _LON = {"standard_name": "longitude", "units": "degrees_east"}
+_ROUNDING = 1e-9
+"""In degrees. It keeps a longitude that rounding put just west of an edge from wrapping around."""
+_SOUTH, _NORTH = 0, 1
+_WEST, _EAST = 0, 1
+
+
+class _Bounds(NamedTuple):
+    """The edges of rows and columns, or the corners of cells, each of shape (entry, vertex)."""
+
+    lat: Floats
+    lon: Floats
 
 
 def space_coordinates(space: Space) -> xr.Dataset:
@@ -22,56 +34,69 @@ def space_coordinates(space: Space) -> xr.Dataset:
         return xr.Dataset(coords={"component": space.names})
     if not isinstance(grid, Rectilinear):
         return cell_coordinates(space)
-    rows, columns = _rows_and_columns(space, grid)
-    lon = _continuous(grid.column_lon[columns], grid.column_lon[columns[0]])
-    bounds = (
-        grid.lat_bounds[rows],
-        grid.lon_bounds[columns] + (lon - grid.column_lon[columns])[:, None],
-    )
-    return _coordinates(("lat", "lon"), grid.row_lat[rows], lon, bounds)
+    rows, columns = _enclosing_rows_and_columns(space, grid)
+    grid_lon = grid.column_lon[columns]
+    lon = _continuous_longitudes(grid_lon, west=grid_lon[0])
+    shift = lon - grid_lon
+    bounds = _Bounds(lat=grid.lat_bounds[rows], lon=grid.lon_bounds[columns] + shift[:, None])
+    return _coordinates(grid.row_lat[rows], lon, bounds, lat_dim="lat", lon_dim="lon")
 
 
 def cell_coordinates(space: Space) -> xr.Dataset:
     """Coordinates of the cells as one list, with their corners if they have any."""
-    grid, dims = space.grid, ("cell", "cell")
-    lon = _continuous(space.lon, sphere.western_edge(space.lon))
+    lon = _continuous_longitudes(space.lon, west=sphere.western_edge(space.lon))
+    corners = _corners(space, lon)
+    coordinates = _coordinates(space.lat, lon, corners, lat_dim="cell", lon_dim="cell")
+    if corners is None:
+        return coordinates.assign_coords(station=("cell", space.names))
+    return coordinates
+
+
+def _corners(space: Space, lon: Floats) -> _Bounds | None:
+    """The cells' corners, with longitudes around the centres `lon`. Stations have none."""
+    grid = space.grid
     if isinstance(grid, Rectilinear):
         rows, columns = np.unravel_index(space.cells, grid.shape)
-        around = grid.lon_bounds[columns][:, [0, 1, 1, 0]] - space.lon[:, None]
-        return _coordinates(
-            dims, space.lat, lon, (grid.lat_bounds[rows][:, [0, 0, 1, 1]], lon[:, None] + around)
-        )
-    if isinstance(grid, Curvilinear):
-        around = sphere.eastward(grid.lon_corners[space.cells] - lon[:, None])
-        return _coordinates(
-            dims, space.lat, lon, (grid.lat_corners[space.cells], lon[:, None] + around)
-        )
-    return _coordinates(dims, space.lat, lon, ()).assign_coords(station=("cell", space.names))
+        # Anticlockwise from the south-west.
+        corner_lat = grid.lat_bounds[rows][:, [_SOUTH, _SOUTH, _NORTH, _NORTH]]
+        corner_lon = grid.lon_bounds[columns][:, [_WEST, _EAST, _EAST, _WEST]]
+        east_of_centre = corner_lon - space.lon[:, None]
+    elif isinstance(grid, Curvilinear):
+        corner_lat = grid.lat_corners[space.cells]
+        east_of_centre = sphere.eastward(grid.lon_corners[space.cells] - lon[:, None])
+    else:
+        return None
+    return _Bounds(lat=corner_lat, lon=lon[:, None] + east_of_centre)
 
 
 def _coordinates(
-    dims: tuple[str, str], lat: Floats, lon: Floats, bounds: tuple[Floats, ...]
+    lat: Floats, lon: Floats, bounds: _Bounds | None, lat_dim: str, lon_dim: str
 ) -> xr.Dataset:
-    result = xr.Dataset(
-        coords={"lat": (dims[0], lat, dict(_LAT)), "lon": (dims[1], lon, dict(_LON))}
+    coordinates = xr.Dataset(
+        coords={"lat": (lat_dim, lat, dict(_LAT)), "lon": (lon_dim, lon, dict(_LON))}
     )
-    for name, dim, values in zip(("lat", "lon"), dims, bounds, strict=False):
-        result[f"{name}_bnds"] = ((dim, "vertex"), values)
-        result[name].attrs["bounds"] = f"{name}_bnds"
-    return result
+    if bounds is not None:
+        coordinates["lat_bnds"] = ((lat_dim, "vertex"), bounds.lat)
+        coordinates["lat"].attrs["bounds"] = "lat_bnds"
+        coordinates["lon_bnds"] = ((lon_dim, "vertex"), bounds.lon)
+        coordinates["lon"].attrs["bounds"] = "lon_bnds"
+    return coordinates
 
 
 def on_space(space: Space, dims: Sequence[str], values: Floats, **attrs: str) -> xr.Variable:
-    """Values whose last axis is the cells, arranged to go with `space_coordinates`."""
+    """Values of shape (*dims, cell), arranged to go with `space_coordinates`.
+
+    On a rectilinear grid the cells become (lat, lon), with NaN in those that the space lacks.
+    """
     grid = space.grid
     if not isinstance(grid, Rectilinear):
         return xr.Variable((*dims, "cell" if space.is_located else "component"), values, attrs)
-    rows, columns = _rows_and_columns(space, grid)
-    row, column = np.unravel_index(space.cells, grid.shape)
-    place = np.zeros(grid.shape[1], dtype=np.int64)
-    place[columns] = np.arange(len(columns))
+    rows, columns = _enclosing_rows_and_columns(space, grid)
+    row_of_cell, column_of_cell = np.unravel_index(space.cells, grid.shape)
+    place_of_column = np.zeros(len(grid.column_lon), dtype=np.int64)
+    place_of_column[columns] = np.arange(len(columns))
     arranged = np.full((*values.shape[:-1], len(rows), len(columns)), np.nan)
-    arranged[..., row - rows[0], place[column]] = values
+    arranged[..., row_of_cell - rows[0], place_of_column[column_of_cell]] = values
     return xr.Variable((*dims, "lat", "lon"), arranged, attrs)
 
 
@@ -82,17 +107,22 @@ def time_coordinate(time: TimeAxis, dim: str = "time") -> xr.Variable:
     return xr.Variable(dim, time.days - day_number(time.calendar, 2000, 1), attrs)
 
 
-def _continuous(lon: Floats, west: float) -> Floats:
-    """Longitudes without a jump inside the domain, centred within -180..180."""
+def _continuous_longitudes(lon: Floats, west: float) -> Floats:
+    """Longitudes that run east from `west` without a jump, with their middle within -180..180."""
     west %= 360
-    unwrapped = west + (lon - west + 1e-9) % 360 - 1e-9
-    return np.round(unwrapped - (360 if (west + unwrapped.max()) / 2 > 181 else 0), 9)
+    unwrapped = west + (lon - west + _ROUNDING) % 360 - _ROUNDING
+    middle = (west + unwrapped.max()) / 2
+    # The extra degree leaves a global grid, whose middle is about 180, in 0..360.
+    shift = 360 if middle > 181 else 0
+    return np.round(unwrapped - shift, 9)
 
 
-def _rows_and_columns(space: Space, grid: Rectilinear) -> tuple[Ints, Ints]:
-    row, column = np.unravel_index(space.cells, grid.shape)
-    used = grid.column_lon[np.unique(column)]
-    west = sphere.western_edge(used)
-    eastwards = (grid.column_lon - west + 1e-9) % 360
-    columns = np.flatnonzero(eastwards <= ((used - west + 1e-9) % 360).max())
-    return np.arange(row.min(), row.max() + 1), columns[np.argsort(eastwards[columns])]
+def _enclosing_rows_and_columns(space: Space, grid: Rectilinear) -> tuple[Ints, Ints]:
+    """The rows from south to north, and the columns from west to east, that enclose the cells."""
+    row_of_cell, column_of_cell = np.unravel_index(space.cells, grid.shape)
+    rows = np.arange(row_of_cell.min(), row_of_cell.max() + 1)
+    used_columns = np.unique(column_of_cell)
+    west = sphere.western_edge(grid.column_lon[used_columns])
+    east_of_edge = (grid.column_lon - west + _ROUNDING) % 360
+    columns = np.flatnonzero(east_of_edge <= east_of_edge[used_columns].max())
+    return rows, columns[np.argsort(east_of_edge[columns])]
