@@ -4,51 +4,79 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from climinfer.io.catalogue import is_catalogue, listed_files
 from climinfer.io.patterns import Found, excluded_by, find_files, natural_order
 from climinfer.io.settings import Dataset
 
-_VERSION = re.compile(r"/(v\d{8}|latest|files/d\d{8}|v\d\d?(?=/.*r\d+i\d+p\d))(?=/)")
+_VERSION = re.compile(r"/(?P<version>v\d{8}|latest|files/d\d{8}|v\d\d?(?=/.*r\d+i\d+p\d))(?=/)")
 """The folders in which CMIP and CORDEX keep the versions of a dataset."""
+
+
+class _Release(NamedTuple):
+    """The version folder in a file's path, and what the file is a version of."""
+
+    dataset: tuple[str, ...]
+    """A key that is equal for files whose folders differ only in their version."""
+    version: str
+    """Empty if the path names none."""
 
 
 def dataset_files(
     settings: Dataset, base: Path, promised: Sequence[str] | None = None
 ) -> list[Found]:
     """Every matching file once, followed by those of the continuation."""
-
-    def matching(patterns: list[str], choice: Dataset) -> list[Found]:
-        found = []
-        for pattern in patterns:
-            for file in latest_versions(find_files(pattern, base, promised)):
-                listed = promised is None and is_catalogue(file.path)
-                found += listed_files(file.path, choice) if listed else [file]
-        return list(dict.fromkeys(found))
-
-    found = matching(settings.files or [], settings)
+    patterns = settings.files or []
+    files = _matching_files(patterns, settings, base, promised)
     if settings.splice:
-        later = matching(settings.splice.files or settings.files or [], settings.continued())
-        found += [file._replace(continuation=True) for file in later]
-    return found
+        later_patterns = settings.splice.files or patterns
+        later_files = _matching_files(later_patterns, settings.continued(), base, promised)
+        files += [file._replace(continuation=True) for file in later_files]
+    return files
+
+
+def _matching_files(
+    patterns: list[str], settings: Dataset, base: Path, promised: Sequence[str] | None
+) -> list[Found]:
+    """Each file that matches a pattern, with a catalogue replaced by the files that it lists."""
+    files = []
+    for pattern in patterns:
+        for file in latest_versions(find_files(pattern, base, promised)):
+            if promised is None and is_catalogue(file.path):
+                files += listed_files(file.path, settings)
+            else:
+                files.append(file)
+    return list(dict.fromkeys(files))
 
 
 def latest_versions(files: list[Found]) -> list[Found]:
-    """Of folders that differ only in their version, the latest. The others were withdrawn."""
-    places, versions = [], defaultdict(set)
-    for file in files:
-        last = [None, *_VERSION.finditer(file.path)][-1]
-        dataset = file.path
-        if last:
-            dataset = file.path[: last.start()] + str(Path(file.path[last.end() :]).parent)
-        places.append(((dataset, file.model, file.member), last[1] if last else ""))
-        versions[places[-1][0]].add(places[-1][1])
+    """Of folders that differ only in their version, keep the latest. The others were withdrawn."""
+    releases = [_release_of(file) for file in files]
+    versions = defaultdict(set)
+    for release in releases:
+        versions[release.dataset].add(release.version)
     kept = []
-    for file, (key, version) in zip(files, places, strict=True):
-        if version == max(versions[key], key=natural_order):
-            note = f"of several versions the latest, {version}, is read"
-            kept.append(file._replace(note=note) if len(versions[key]) > 1 else file)
+    for file, (dataset, version) in zip(files, releases, strict=True):
+        if version != max(versions[dataset], key=natural_order):
+            continue
+        if len(versions[dataset]) > 1:
+            file = file._replace(note=f"of several versions the latest, {version}, is read")
+        kept.append(file)
     return kept
+
+
+def _release_of(file: Found) -> _Release:
+    matches = list(_VERSION.finditer(file.path))
+    if not matches:
+        return _Release(dataset=(file.path, file.model, file.member), version="")
+    innermost = matches[-1]
+    folders_above = file.path[: innermost.start()]
+    folders_below = str(Path(file.path[innermost.end() :]).parent)
+    return _Release(
+        dataset=(folders_above + folders_below, file.model, file.member),
+        version=innermost["version"],
+    )
 
 
 def without_excluded(files: list[Found], settings: Dataset) -> tuple[list[Found], Dataset]:
@@ -57,7 +85,12 @@ def without_excluded(files: list[Found], settings: Dataset) -> tuple[list[Found]
     The settings that come back hold only the names that are still to be found inside files.
     """
     names = settings.exclude or []
-    hits = [excluded_by(file.model, file.member, names) for file in files]
-    remaining = [name for name in names if not any(name in hit for hit in hits)]
-    kept = [file for file, hit in zip(files, hits, strict=True) if not hit]
+    kept = []
+    names_used: set[str] = set()
+    for file in files:
+        if names_of_file := excluded_by(file.model, file.member, names):
+            names_used |= names_of_file
+        else:
+            kept.append(file)
+    remaining = [name for name in names if name not in names_used]
     return kept, settings.model_copy(update={"exclude": remaining or None})

@@ -6,7 +6,9 @@ import shutil
 import time
 from collections.abc import Iterable
 from contextlib import suppress
+from http import HTTPStatus
 from pathlib import Path
+from typing import NamedTuple
 
 import requests
 import urllib3
@@ -15,63 +17,92 @@ from climinfer.core.errors import InputError
 from climinfer.core.files import cache_folder, whole
 
 ATTEMPTS = 4
-_FIRST_PAUSE, _TIMEOUT = 1.0, 60
+_FIRST_PAUSE = 1.0
+"""In seconds. It doubles after each attempt."""
+_TIMEOUT = 60
+"""In seconds."""
+_PASSING_CLIENT_ERRORS = (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS)
+
+
+class _Fault(NamedTuple):
+    """What went wrong with one attempt."""
+
+    message: str
+    lasting: bool
+    """Whether trying again is of no use."""
 
 
 def fetch(url: str, sha256: str, target: Path, copies: Iterable[Path] = ()) -> None:
-    """A copy with the right content spares the download. Each download is kept as one."""
-    kept = Path(os.environ.get("CLIMINFER_DOWNLOADS") or cache_folder() / "downloads", sha256)
-    for copy in (kept, *copies):
+    """Put the file at `target`, from a copy with the right checksum or else from `url`.
+
+    The cache of downloads is tried before `copies`, and each download is added to it.
+    """
+    cached = Path(os.environ.get("CLIMINFER_DOWNLOADS") or cache_folder() / "downloads", sha256)
+    for copy in (cached, *copies):
         if copy.is_file() and _digest(copy) == sha256:
             print(f"taken from {copy}")
-            _duplicate(copy, target, link=copy == kept)
+            # A hard link takes no room. The user's own files get none, lest their dates change.
+            _duplicate(copy, target, link=copy == cached)
             return
-    with whole(target) as scratch:
-        for attempt in range(1, ATTEMPTS + 1):
-            fault, lasting = _download(url, sha256, scratch)
-            if not fault:
-                break
-            print(f"attempt {attempt}: {fault}")
-            if lasting or attempt == ATTEMPTS:
-                raise InputError(
-                    f"{url} could not be fetched: {fault}; or put a copy named {target.name} in a "
-                    "folder, and give that with `--config cache=FOLDER`"
-                )
-            time.sleep(_FIRST_PAUSE * 2 ** (attempt - 1))
+    _download_with_retries(url, sha256, target)
     try:
-        _duplicate(target, kept, link=True)
+        _duplicate(target, cached, link=True)
     except OSError as error:
         print(f"warning: it is not kept for other studies ({error}); set CLIMINFER_DOWNLOADS")
 
 
 def _duplicate(source: Path, target: Path, link: bool) -> None:
-    """A hard link takes no room. The user's own files get none, lest their dates change."""
+    """Make a hard link if that is asked for and possible, and otherwise a copy."""
     with whole(target) as scratch:
-        with suppress(OSError):
-            if link:
+        if link:
+            with suppress(OSError):
                 scratch.hardlink_to(source)
         if not scratch.exists():
             shutil.copyfile(source, scratch)
 
 
-def _download(url: str, sha256: str, path: Path) -> tuple[str, bool]:
-    """What went wrong, if anything, and whether trying again is of no use."""
+def _download_with_retries(url: str, sha256: str, target: Path) -> None:
+    with whole(target) as scratch:
+        for attempt in range(1, ATTEMPTS + 1):
+            fault = _download(url, sha256, scratch)
+            if fault is None:
+                break
+            print(f"attempt {attempt}: {fault.message}")
+            if fault.lasting or attempt == ATTEMPTS:
+                raise InputError(
+                    f"{url} could not be fetched: {fault.message}; or put a copy named "
+                    f"{target.name} in a folder, and give that with `--config cache=FOLDER`"
+                )
+            time.sleep(_FIRST_PAUSE * 2 ** (attempt - 1))
+
+
+def _download(url: str, sha256: str, path: Path) -> _Fault | None:
+    """Make one attempt, and return None if it succeeds."""
     # The checksum is that of the file as it lies on the server, even if that is compressed.
     headers = {"Accept-Encoding": "identity"}
     try:
         with requests.get(url, headers=headers, stream=True, timeout=_TIMEOUT) as response:
             if not response.ok:
                 code = response.status_code
-                lasting = code < 500 and code not in (408, 429)
-                return f"the server answers {code} {response.reason}; check the address", lasting
+                is_client_error = code < HTTPStatus.INTERNAL_SERVER_ERROR
+                return _Fault(
+                    f"the server answers {code} {response.reason}; check the address",
+                    lasting=is_client_error and code not in _PASSING_CLIENT_ERRORS,
+                )
             with path.open("wb") as file:
                 shutil.copyfileobj(response.raw, file)
     except requests.RequestException as error:
-        return f"{error}; try again later", isinstance(error, ValueError)
+        # The errors of a malformed address are also ValueErrors.
+        return _Fault(f"{error}; try again later", lasting=isinstance(error, ValueError))
     except urllib3.exceptions.HTTPError:
-        return f"the transfer was cut after {path.stat().st_size:,} bytes; try again later", False
-    found = _digest(path)
-    return "" if found == sha256 else f"its SHA-256 is {found}, not {sha256}; check `sha256`", False
+        received = path.stat().st_size
+        return _Fault(
+            f"the transfer was cut after {received:,} bytes; try again later", lasting=False
+        )
+    digest = _digest(path)
+    if digest != sha256:
+        return _Fault(f"its SHA-256 is {digest}, not {sha256}; check `sha256`", lasting=False)
+    return None
 
 
 def _digest(path: Path) -> str:
