@@ -1,4 +1,4 @@
-"""What a reader finds in one file for one run."""
+"""What the readers of arrays and of tables both give."""
 
 from dataclasses import dataclass, field, replace
 from typing import Self
@@ -14,14 +14,16 @@ from climinfer.io.timeaxis import Stamps
 
 @dataclass(frozen=True, eq=False)
 class Piece:
+    """What one file holds of one run."""
+
     path: str
     stamps: Stamps | None
     """None where the file has no dates."""
     space: Space
     values: Source | Floats
-    """Where the values are in a file of arrays, or a table's values themselves."""
+    """Where the values are in a file of arrays, or a table's values, as (position, cell)."""
     positions: Ints
-    """The place of each step in `values`."""
+    """(step,): the position of each step in `values`."""
     variable: str
     units: str
     anomaly: bool
@@ -35,23 +37,27 @@ class Piece:
     """What the file says that it holds: its variable, model, member or level."""
     usual: tuple[float, float] | tuple[()] = ()
     """The least and the greatest of a sample of the values; empty if it has none at all."""
+    continuation: bool = False
+    """Whether it comes from the files of `splice`."""
 
     def read(self, steps: Ints) -> Floats:
+        """The values, as (step, cell)."""
         if isinstance(self.values, Source):
             return self.values.read(self.positions[steps], self.space.kept)
         return self.values[self.positions[steps]]
 
     def take(self, steps: Ints) -> Self:
-        stamps = self.stamps and self.stamps.take(steps)
+        stamps = self.stamps.take(steps) if self.stamps else None
         return replace(self, stamps=stamps, positions=self.positions[steps])
 
     def scaled(self, scales: Floats, offset: float, units: str) -> Self:
-        """With a scale for each step."""
+        """The piece in other units, with the values scales[step] * value + offset."""
         by_position = np.ones(self.positions.max() + 1)
         by_position[self.positions] = scales
         values: Source | Floats
         if isinstance(self.values, Source):
-            scale = by_position if np.ptp(scales) else float(scales[0])
+            scales_vary = np.ptp(scales) != 0
+            scale = by_position if scales_vary else float(scales[0])
             values = replace(self.values, scale=scale, offset=offset)
         else:
             values = self.values[: len(by_position)] * by_position[:, None] + offset

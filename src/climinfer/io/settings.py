@@ -124,6 +124,7 @@ class Dataset(Settings):
 
     @classmethod
     def expand(cls, value: Any) -> Any:
+        """Take a single number under `missing` as a list of one."""
         if isinstance(value, dict) and isinstance(value.get("missing"), int | float):
             return value | {"missing": [value["missing"]]}
         return value
@@ -137,13 +138,17 @@ class Dataset(Settings):
         return bool(self.labels.time or (self.table and self.table.dates))
 
     def continued(self) -> Self:
-        """As they hold for the files of the continuation."""
+        """The settings for the files of the continuation, with its entries of `select`."""
         later = self.splice.select if self.splice else {}
         return self.model_copy(update={"select": self.select | later})
 
     def codes(self) -> Codes:
-        missing, real = tuple(self.missing or ()), tuple(self.not_missing or ())
-        return Codes(missing, real, self.missing != [], self.valid_range)
+        return Codes(
+            missing=tuple(self.missing or ()),
+            real=tuple(self.not_missing or ()),
+            watched=self.missing != [],
+            valid_range=self.valid_range,
+        )
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -151,7 +156,8 @@ class Dataset(Settings):
             raise ValueError("`files` is missing")
         if len(self.url or []) != len(self.sha256 or []):
             raise ValueError("each `url` needs its `sha256`")
-        if len(given := self.stated("variable", "columns", "members")) > 1:
+        given = self.stated("variable", "columns", "members")
+        if len(given) > 1:
             raise ValueError(f"give only one of `{'` and `'.join(given)}`")
         if self.labels.time and self.table and self.table.dates is not None:
             raise ValueError("give `labels: {time}` or `table: {dates}`, not both")
