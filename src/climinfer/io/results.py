@@ -1,7 +1,6 @@
 """Writing and reading an analysis's full results."""
 
 import json
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -18,53 +17,64 @@ from climinfer.io.run import Run
 def remark_attributes(runs: Iterable[Run], warnings: Iterable[str] = ()) -> dict[str, str]:
     """Global attributes that carry the runs' repairs and warnings, and the method's own."""
     runs = list(runs)
-    every = [*warnings, *_grouped(runs)]
+    all_warnings = [*warnings, *_warnings_of_runs(runs)]
     notes = [note for run in runs for note in run.notes]
     return {
-        "warnings": json.dumps(list(dict.fromkeys(every))),
-        "notes": json.dumps(list(dict.fromkeys(notes))),
+        "warnings": json.dumps(_without_repeats(all_warnings)),
+        "notes": json.dumps(_without_repeats(notes)),
         "synthetic": json.dumps(any(run.synthetic for run in runs)),
     }
 
 
-def _grouped(runs: list[Run]) -> Iterator[str]:
-    """The runs' warnings, with one that several runs share given once."""
-    owners: dict[str, dict[str, None]] = defaultdict(dict)
+def _warnings_of_runs(runs: list[Run]) -> Iterator[str]:
+    """The runs' warnings. One that several runs share is given once, after all their names."""
+    run_names_by_text: dict[str, list[str]] = {}
     for run in runs:
+        prefix = f"{run.name}: "
         for warning in run.warnings:
-            text = warning.removeprefix(f"{run.name}: ")
-            owners[text].update({run.name: None} if text != warning else {})
-    for text, names in owners.items():
-        yield f"{listing(names, 40)}: {text}" if names else text
+            run_names = run_names_by_text.setdefault(warning.removeprefix(prefix), [])
+            if warning.startswith(prefix):
+                run_names.append(run.name)
+    for text, run_names in run_names_by_text.items():
+        yield f"{listing(_without_repeats(run_names), 40)}: {text}" if run_names else text
+
+
+def _without_repeats(texts: list[str]) -> list[str]:
+    return list(dict.fromkeys(texts))
 
 
 def write_results(path: str | Path, results: xr.Dataset, provenance: Mapping[str, Any]) -> None:
-    results = results.assign_attrs(
-        {"climinfer_format": RESULT_FORMAT}
-        | {key: json.dumps(value) for key, value in provenance.items()}
-    )
-    encoding = {
-        name: {"_FillValue": None}
-        if name in results.coords or name.endswith("_bnds")
-        else {"zlib": True}
-        for name, variable in ((str(name), v) for name, v in results.variables.items())
-        if variable.dtype.kind == "f"
-    }
+    """Write results.nc, with each entry of the provenance as a JSON attribute."""
+    as_json = {key: json.dumps(value) for key, value in provenance.items()}
+    results = results.assign_attrs({"climinfer_format": RESULT_FORMAT} | as_json)
     with whole(path) as scratch:
-        results.to_netcdf(scratch, engine="netcdf4", encoding=encoding)
+        results.to_netcdf(scratch, engine="netcdf4", encoding=_encoding(results))
+
+
+def _encoding(results: xr.Dataset) -> dict[str, dict[str, Any]]:
+    """Floats are compressed, except coordinates and bounds, which CF wants without a fill value."""
+    encoding: dict[str, dict[str, Any]] = {}
+    for key, variable in results.variables.items():
+        if variable.dtype.kind != "f":
+            continue
+        name = str(key)
+        is_coordinate = name in results.coords or name.endswith("_bnds")
+        encoding[name] = {"_FillValue": None} if is_coordinate else {"zlib": True}
+    return encoding
 
 
 def read_results(path: str | Path) -> xr.Dataset:
+    """Load results.nc, and bring it up to the present format."""
     results = xr.load_dataset(path, engine="netcdf4", decode_times=False, decode_timedelta=False)
-    stored = results.attrs.get("climinfer_format")
-    if stored is None:
+    stored_format = results.attrs.get("climinfer_format")
+    if stored_format is None:
         raise InputError(f"{path}: this is not a result of climinfer")
-    if stored not in (1, RESULT_FORMAT):
+    if stored_format not in (1, RESULT_FORMAT):
         raise InputError(
-            f"{path}: this result is in format {stored}, and this release of climinfer reads "
-            f"formats up to {RESULT_FORMAT}; install a later release"
+            f"{path}: this result is in format {stored_format}, and this release of climinfer "
+            f"reads formats up to {RESULT_FORMAT}; install a later release"
         )
-    return from_format_1(results) if stored == 1 else results
+    return from_format_1(results) if stored_format == 1 else results
 
 
 def recorded(results: xr.Dataset, key: str) -> Any:

@@ -11,9 +11,13 @@ from typing import NamedTuple
 from climinfer.core.files import write_json, write_text
 
 Cell = str | float | None
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+"""A spreadsheet runs a cell that begins with one of these as a formula."""
 
 
 class Row(NamedTuple):
+    """A line of summary.csv: one estimate, with its interval at `level` and its p-value."""
+
     subject: str
     quantity: str
     estimate: float | None = None
@@ -27,6 +31,8 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
+    """A table for the report, with its cells already written as text."""
+
     title: str
     columns: list[str]
     rows: list[list[str]]
@@ -44,20 +50,24 @@ class Findings:
 
 def write_summary(path: str | Path, rows: Iterable[Row], synthetic: bool = False) -> None:
     label = "synthetic data" if synthetic else ""
-    write_csv(path, [Row._fields, *(row._replace(note=notes(row.note, label)) for row in rows)])
+    labelled_rows = [row._replace(note=notes(row.note, label)) for row in rows]
+    write_csv(path, [Row._fields, *labelled_rows])
 
 
 def write_csv(path: str | Path, rows: Iterable[Sequence[Cell]], synthetic: bool = False) -> None:
-    """The first row is the header."""
+    """Write rows of which the first is the header. Synthetic data get a column that says so."""
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(
-        [*map(_cell, row), *(["true" if k else "synthetic"] if synthetic else [])]
-        for k, row in enumerate(rows)
-    )
+    writer = csv.writer(text, lineterminator="\n")
+    for number, row in enumerate(rows):
+        cells = [_cell_text(value) for value in row]
+        if synthetic:
+            cells.append("synthetic" if number == 0 else "true")
+        writer.writerow(cells)
     write_text(path, text.getvalue())
 
 
 def notes(*parts: str) -> str:
+    """The texts that are not empty, joined by semicolons."""
     return "; ".join(filter(None, parts))
 
 
@@ -65,8 +75,8 @@ def write_findings(path: str | Path, findings: Findings) -> None:
     write_json(path, asdict(findings))
 
 
-def _cell(value: Cell) -> str:
+def _cell_text(value: Cell) -> str:
     if isinstance(value, str):
-        # The apostrophe keeps a spreadsheet from running a name as a formula.
-        return f"'{value}" if value.lstrip(" ").startswith(tuple("=+-@\t\r")) else value
+        looks_like_formula = value.lstrip(" ").startswith(_FORMULA_STARTS)
+        return f"'{value}" if looks_like_formula else value
     return "" if value is None or math.isnan(value) else f"{value:.10g}"
