@@ -22,55 +22,97 @@ _KNOWN_MODEL = re.compile(
     re.I,
 )
 Files = str | list[str]
+"""The value of `files`: one pattern, or a list of paths."""
+_Column = tuple[str, ...]
+"""The token that each of several paths has in one place."""
 
 
 def path_tokens(path: str) -> list[str]:
-    """The fields of a path and the separators between them."""
+    """The fields of a path at the even places, and the separators between them at the odd ones.
+
+    Separators are slashes, underscores and the dots of suffixes.
+    """
     return re.split(r"(/|_|\.(?=[a-zA-Z]\w*(?:\.\w+)?$))", path)
 
 
+def path_separators(path: str) -> list[str]:
+    return path_tokens(path)[1::2]
+
+
 def experiment_of(path: str) -> str:
-    """The last field that names one, such as `historical` or `ssp585`."""
-    fields = [part for token in path_tokens(path) for part in (token, *token.split("."))]
-    return next(filter(_EXPERIMENT.fullmatch, reversed(fields)), "")
+    """The last experiment that the path names, such as `historical` or `ssp585`; "" if none."""
+    candidates = []
+    for token in path_tokens(path):
+        candidates += [token, *token.split(".")]
+    return next(filter(_EXPERIMENT.fullmatch, reversed(candidates)), "")
 
 
 def names_a_simulation(path: str) -> bool:
+    """Whether the path names a member, a known model or an experiment."""
     tokens = path_tokens(path)
     named = any(_MEMBER.fullmatch(token) or _KNOWN_MODEL.match(token) for token in tokens)
     return named or bool(experiment_of(path))
 
 
 def guess_patterns(groups: Sequence[Sequence[str]], models: Mapping[str, str]) -> list[Files]:
-    """For each group a pattern that matches its files and no others, or else their list. The
-    groups have their model and member in the same places, so that their runs can be spliced.
+    """For each group of paths, a pattern that matches them and no other file, or else their list.
 
-    `models` gives the model that a file names in its attributes, where it does.
+    The patterns have {model} and {member} in the same places, so that the groups' runs can be
+    spliced. `models` gives the model that a file names in its attributes, where it does.
     """
     paths = [path for group in groups for path in group]
-    split = [path_tokens(path) for path in paths]
-    if len({len(tokens) for tokens in split}) > 1:
+    tokens_by_path = [path_tokens(path) for path in paths]
+    if len({len(tokens) for tokens in tokens_by_path}) > 1:
         if len(groups) == 1:
             return [list(paths)]
-        return [guess_patterns([group], models)[0] for group in groups]
-    columns = list(zip(*split, strict=True))
-    varying = [c for c in columns if len(set(c)) > 1]
-    members = next((c for c in varying if all(map(_MEMBER.fullmatch, c))), None)
-    names = [c for c in varying if c != members and not any(map(_NOT_A_MODEL.fullmatch, c))]
-    stated = tuple(models.get(path) for path in paths)
-    model = stated if stated in names else max(names[::-1], key=lambda c: len(set(c)), default=None)
-    fields = ["{member}" if c == members else "{model}" if c == model else "" for c in columns]
-    return [_pattern(group, fields) for group in groups]
+        return [guess_pattern(group, models) for group in groups]
+    columns = list(zip(*tokens_by_path, strict=True))
+    placeholders = _placeholders(columns, stated_models=tuple(models.get(path) for path in paths))
+    return [_pattern_or_list(group, placeholders) for group in groups]
 
 
-def _pattern(paths: Sequence[str], fields: list[str]) -> Files:
+def guess_pattern(paths: Sequence[str], models: Mapping[str, str]) -> Files:
+    """`guess_patterns` for a single group."""
+    (files,) = guess_patterns([paths], models)
+    return files
+
+
+def _placeholders(columns: list[_Column], stated_models: tuple[str | None, ...]) -> list[str]:
+    """For each column "{member}", "{model}" or "".
+
+    The members are the first varying column whose tokens all look like members. The models are
+    the column that agrees with the files' attributes, or else the last of the most varied columns
+    that could name models.
+    """
+    varying = [column for column in columns if len(set(column)) > 1]
+    members = next((column for column in varying if all(map(_MEMBER.fullmatch, column))), None)
+    could_be_models = [
+        column
+        for column in varying
+        if column != members and not any(map(_NOT_A_MODEL.fullmatch, column))
+    ]
+    models: tuple[str | None, ...] | None = stated_models
+    if stated_models not in could_be_models:
+        models = max(reversed(could_be_models), key=lambda column: len(set(column)), default=None)
+    placeholder_of = {members: "{member}", models: "{model}"}
+    return [placeholder_of.get(column, "") for column in columns]
+
+
+def _pattern_or_list(paths: Sequence[str], placeholders: list[str]) -> Files:
+    """The pattern with a * wherever else the paths differ, if it finds just these files on disk."""
     columns = zip(*map(path_tokens, paths), strict=True)
-    pattern = "".join(
-        field or ("*" if len(set(column)) > 1 else column[0])
-        for field, column in zip(fields, columns, strict=True)
-    )
+    pattern = ""
+    for placeholder, column in zip(placeholders, columns, strict=True):
+        if placeholder:
+            pattern += placeholder
+        elif len(set(column)) > 1:
+            pattern += "*"
+        else:
+            pattern += column[0]
     try:
-        found = {Path(file.path).resolve() for file in latest_versions(find_files(pattern, Path()))}
+        files = latest_versions(find_files(pattern, Path()))
     except InputError:
         return list(paths)
-    return pattern if found == {Path(path).resolve() for path in paths} else list(paths)
+    matched = {Path(file.path).resolve() for file in files}
+    wanted = {Path(path).resolve() for path in paths}
+    return pattern if matched == wanted else list(paths)

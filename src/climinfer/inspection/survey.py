@@ -13,9 +13,10 @@ from climinfer.core.errors import InputError
 from climinfer.core.files import is_zarr_store
 from climinfer.inspection.pattern import (
     experiment_of,
+    guess_pattern,
     guess_patterns,
     names_a_simulation,
-    path_tokens,
+    path_separators,
 )
 from climinfer.io.dataset import open_dataset
 from climinfer.io.discovery import latest_versions
@@ -39,149 +40,193 @@ class Survey:
     choices: list[str] = field(default_factory=list)
     """The faults that a guess in the entry gets past."""
     refusal: str = ""
+    """Why the entry cannot be read; empty if it can."""
     experiment: str = ""
 
     @property
     def layout(self) -> dict[str, Any] | None:
-        """That by which its first run was read, if that is a table."""
+        """The layout by which the first run was read; None unless that is from a table."""
         return json.loads(self.runs[0].attributes.get("layout", "null"))
 
 
 def survey_files(arguments: Sequence[str]) -> list[Survey]:
-    """One survey for each group of files with the same variable, frequency and experiment, and for
-    each refusal. A scenario is spliced to its historical files."""
-    kinds: dict[str, dict[str, list[Survey]]] = defaultdict(lambda: defaultdict(list))
-    surveys = []
-    for path in _paths(arguments):
-        one = _survey({"files": path}, [path])
-        if one.refusal:
-            surveys.append(one)
+    """Survey the files that these paths, folders and globs name.
+
+    Each file is first read alone. One that is refused keeps its own survey. The others are then
+    read together with those of the same kind and experiment, and a scenario is spliced to its
+    historical files.
+    """
+    refused = []
+    by_kind: dict[str, dict[str, list[Survey]]] = defaultdict(lambda: defaultdict(list))
+    for path in _paths_named_by(arguments):
+        survey = _read_with_guesses({"files": path}, [path])
+        if survey.refusal:
+            refused.append(survey)
             continue
-        run = one.runs[0]
-        content = "" if run.space.is_located else run.space.names
-        kind = (run.variable, run.time.frequency, content, path_tokens(path)[1::2])
-        # Files may spell one level differently, so only what is selected along counts.
-        keys = one.entry | {"files": "", "select": list(one.entry.get("select", []))}
-        one.experiment = experiment_of(path) or run.attributes.get("scenario", "")
-        kinds[repr((*kind, keys))][one.experiment].append(one)
-    return surveys + [survey for kind in kinds.values() for survey in _of_one_kind(kind)]
+        survey.experiment = experiment_of(path) or survey.runs[0].attributes.get("scenario", "")
+        by_kind[_kind(survey)][survey.experiment].append(survey)
+    readable = []
+    for by_experiment in by_kind.values():
+        readable += _survey_experiments(by_experiment)
+    return refused + readable
 
 
-def _of_one_kind(experiments: dict[str, list[Survey]]) -> list[Survey]:
-    past = next((name for name in experiments if name.lower() in ("historical", "hist")), None)
-    spliced = {
-        name: survey
-        for name, group in experiments.items()
-        if past and is_future_scenario(name) and (survey := _spliced(experiments[past], group))
-    }
-    alone = [
-        g
-        for name, g in experiments.items()
-        if name not in spliced and not (spliced and name == past)
-    ]
-    return [*spliced.values(), *(survey for group in alone for survey in _together(group))]
+def _paths_named_by(arguments: Sequence[str]) -> list[str]:
+    """The files in order of name, relative to the working folder where they lie in it."""
+    here = Path.cwd()
+    paths = set()
+    for argument in arguments:
+        is_folder = Path(argument).is_dir() and not is_zarr_store(Path(argument))
+        pattern = f"{argument}/**/*" if is_folder else argument
+        for file in latest_versions(find_files(pattern, Path())):
+            path = Path(file.path)
+            if not path.name.startswith("._"):
+                paths.add(str(path.relative_to(here) if path.is_relative_to(here) else path))
+    return sorted(paths, key=natural_order)
 
 
-def _spliced(past: list[Survey], future: list[Survey]) -> Survey | None:
-    """None if no run has both parts."""
-    earlier, later = guess_patterns(
-        [_files(past), _files(future)], _stated_models([*past, *future])
-    )
-    starts: dict[str, int] = {}
-    for one in future:
-        run, year = re.sub(r"\d{4,}", "", one.paths[0]), int(one.runs[0].time.years[0])
-        starts[run] = min(year, starts.get(run, year))
-    keys = {"files": earlier, "splice": {"year": mode(starts.values()), "files": later}}
-    survey = _joined([*past, *future], keys)
+def _read_with_guesses(entry: dict[str, Any], paths: list[str], **trial_keys: Any) -> Survey:
+    """Read a dataset entry. At each refusal, add the keys that the reader guesses, and try again.
+
+    `trial_keys` hold for the reading, but do not become part of the entry.
+    """
+    survey = Survey(dict(entry), paths)
+    for _ in range(_MOST_GUESSES):
+        try:
+            survey.runs = open_dataset("data", Dataset(**survey.entry | trial_keys))
+        except InputError as error:
+            survey.refusal = str(error)
+            guessed_in_vain = survey.refusal in survey.choices
+            if not error.guess or guessed_in_vain:
+                break
+            survey.choices.append(survey.refusal)
+            _add_keys(survey.entry, error.guess)
+        else:
+            survey.refusal = ""
+            break
+    return survey
+
+
+def _add_keys(entry: dict[str, Any], keys: dict[str, Any]) -> None:
+    """A mapping such as `select` is merged with what the entry has, and other values replace it."""
+    for key, value in keys.items():
+        if isinstance(value, dict):
+            entry[key] = entry.get(key, {}) | value
+        else:
+            entry[key] = value
+
+
+def _kind(survey: Survey) -> str:
+    """A key that is equal for single files which could belong to one dataset."""
+    run = survey.runs[0]
+    components = "" if run.space.is_located else run.space.names
+    # Files may spell one level differently, so only what is selected along counts.
+    keys = survey.entry | {"files": "", "select": list(survey.entry.get("select", []))}
+    separators = path_separators(survey.paths[0])
+    return repr((run.variable, run.time.frequency, components, separators, keys))
+
+
+def _survey_experiments(by_experiment: dict[str, list[Survey]]) -> list[Survey]:
+    """The surveys for files of one kind: the spliced scenarios, and then the other experiments."""
+    past = next((name for name in by_experiment if name.lower() in ("historical", "hist")), None)
+    surveys = []
+    spliced_experiments = set()
+    if past:
+        for name in filter(is_future_scenario, by_experiment):
+            if spliced := _survey_spliced(by_experiment[past], by_experiment[name]):
+                surveys.append(spliced)
+                spliced_experiments |= {past, name}
+    for name, group in by_experiment.items():
+        if name not in spliced_experiments:
+            surveys += _survey_group(group)
+    return surveys
+
+
+def _survey_spliced(past: list[Survey], future: list[Survey]) -> Survey | None:
+    """The historical files continued by those of a scenario; None if no run has both."""
+    both = [*past, *future]
+    past_files, future_files = guess_patterns([_paths(past), _paths(future)], _stated_models(both))
+    splice = {"year": _usual_first_year(future), "files": future_files}
+    survey = _read_as_one(both, {"files": past_files, "splice": splice})
     survey.experiment = future[0].experiment
-    return survey if any("spliced at" in note for r in survey.runs for note in r.notes) else None
+    notes = [note for run in survey.runs for note in run.notes]
+    return survey if any("spliced at" in note for note in notes) else None
 
 
-def _together(group: list[Survey]) -> list[Survey]:
-    """One entry for all the files if they can be read so, or else one per folder or file."""
-    paths = _files(group)
-    (files,) = guess_patterns([paths], _stated_models(group))
-    if (
-        group[0].layout is not None
-        and "{model}" in files
-        and not all(map(names_a_simulation, paths))
-    ):
+def _usual_first_year(group: list[Survey]) -> int:
+    """The year in which most runs start. The paths of one run differ only in their dates."""
+    first_years: dict[str, int] = {}
+    for survey in group:
+        undated_path = re.sub(r"\d{4,}", "", survey.paths[0])
+        year = int(survey.runs[0].time.years[0])
+        first_years[undated_path] = min(year, first_years.get(undated_path, year))
+    return mode(first_years.values())
+
+
+def _survey_group(group: list[Survey]) -> list[Survey]:
+    """One survey for all the files if they can be read together, or else one per folder or file."""
+    paths = _paths(group)
+    files = guess_pattern(paths, _stated_models(group))
+    tables_as_models = group[0].layout is not None and "{model}" in files
+    if tables_as_models and not all(map(names_a_simulation, paths)):
         refusal = "nothing says that these tables are models of one dataset"
     else:
-        together = _joined(group, {"files": files})
-        if not (refusal := together.refusal):
+        together = _read_as_one(group, {"files": files})
+        if not together.refusal:
             return [together]
+        refusal = together.refusal
     if len(group) == 1:
         return group
-    parts: dict[Path, list[Survey]] = defaultdict(list)
-    one_folder = len({Path(path).parent for path in paths}) == 1
-    for one, path in zip(group, map(Path, paths), strict=True):
-        parts[path if one_folder else path.parent].append(one)
-    apart = [survey for part in parts.values() for survey in _together(part)]
+    apart = []
+    for subgroup in _by_folder_or_file(group):
+        apart += _survey_group(subgroup)
     apart[0].choices.append(f"files are listed apart, since {refusal}")
     return apart
 
 
-def _joined(group: list[Survey], keys: dict[str, Any]) -> Survey:
-    """The files read as one dataset, with what the entry must state of their variable or layout."""
+def _by_folder_or_file(group: list[Survey]) -> list[list[Survey]]:
+    """The group split by folder, or into single files if they all lie in one folder."""
+    by_folder = defaultdict(list)
+    for survey in group:
+        by_folder[Path(survey.paths[0]).parent].append(survey)
+    if len(by_folder) == 1:
+        return [[survey] for survey in group]
+    return list(by_folder.values())
+
+
+def _read_as_one(group: list[Survey], keys: dict[str, Any]) -> Survey:
+    """The files read as one dataset with these keys. Its entry states their variable or layout."""
     first = group[0]
-    survey = first
-    if len(group) > 1:
-        survey = _survey(first.entry | keys, _files(group), overlap="error")
-        survey.choices, survey.experiment = [*first.choices, *survey.choices], first.experiment
+    if len(group) == 1:
+        survey = first
+    else:
+        survey = _read_with_guesses(first.entry | keys, _paths(group), overlap="error")
+        survey.choices = [*first.choices, *survey.choices]
+        survey.experiment = first.experiment
     if first.layout is None:
         survey.entry.setdefault("variable", first.runs[0].variable)
-        return survey
-    layouts = [one.layout or {} for one in group]
-    differing = {
-        key
-        for layout in layouts
-        for key in layout
-        if any(other.get(key) != layout[key] for other in layouts)
-    }
-    differing |= set(_LINE_KEYS) if differing & set(_LINE_KEYS) else set()
-    if shared := {key: value for key, value in first.layout.items() if key not in differing}:
-        survey.entry["table"] = shared
+    elif shared_layout := _shared_layout([single.layout or {} for single in group]):
+        survey.entry["table"] = shared_layout
     return survey
 
 
-def _files(group: list[Survey]) -> list[str]:
-    return [one.paths[0] for one in group]
+def _shared_layout(layouts: list[dict[str, Any]]) -> dict[str, Any]:
+    """The keys of a table's layout in which all the files agree."""
+    differing = set()
+    for layout in layouts:
+        for key, value in layout.items():
+            if any(compared.get(key) != value for compared in layouts):
+                differing.add(key)
+    if not differing.isdisjoint(_LINE_KEYS):
+        differing.update(_LINE_KEYS)
+    return {key: value for key, value in layouts[0].items() if key not in differing}
+
+
+def _paths(group: list[Survey]) -> list[str]:
+    """The file of each of these surveys of single files."""
+    return [survey.paths[0] for survey in group]
 
 
 def _stated_models(group: list[Survey]) -> dict[str, str]:
-    return {one.paths[0]: one.runs[0].attributes.get("stated_model", "") for one in group}
-
-
-def _paths(arguments: Sequence[str]) -> list[str]:
-    paths = []
-    for argument in arguments:
-        folder = Path(argument).is_dir() and not is_zarr_store(Path(argument))
-        found = find_files(f"{argument}/**/*" if folder else argument, Path())
-        paths += [Path(file.path) for file in latest_versions(found)]
-    here = Path.cwd()
-    shown = {
-        str(p.relative_to(here) if p.is_relative_to(here) else p)
-        for p in paths
-        if not p.name.startswith("._")
-    }
-    return sorted(shown, key=natural_order)
-
-
-def _survey(entry: dict[str, Any], paths: list[str], **strict: Any) -> Survey:
-    """`strict` are keys that hold for this trial alone."""
-    survey = Survey(dict(entry), paths)
-    for _ in range(_MOST_GUESSES):
-        try:
-            survey.runs, survey.refusal = open_dataset("data", Dataset(**survey.entry | strict)), ""
-            break
-        except InputError as error:
-            survey.refusal = str(error)
-            if not error.guess or survey.refusal in survey.choices:
-                break
-            survey.choices.append(str(error))
-            for key, value in error.guess.items():
-                survey.entry[key] = (
-                    survey.entry.get(key, {}) | value if isinstance(value, dict) else value
-                )
-    return survey
+    """For each file, the model that its attributes name."""
+    return {survey.paths[0]: survey.runs[0].attributes.get("stated_model", "") for survey in group}

@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -13,47 +13,76 @@ from climinfer.inspection.survey import Survey, survey_files
 from climinfer.io.run import Run
 
 _MOST_LINES = 12
+_LONGEST_STEM = 30
 
 
 def inspection_text(arguments: Sequence[str]) -> tuple[str, bool]:
     """Valid YAML, with the findings as comments, and whether every file could be read."""
     surveys = survey_files(arguments)
+    several_experiments = len({survey.experiment for survey in surveys}) > 1
     lines: list[str] = []
     entries: dict[str, object] = {}
     for survey in surveys:
         if survey.refusal:
             lines += [f"refused: {survey.refusal}", ""]
             continue
-        run = survey.runs[0]
-        stem = survey.entry.get("variable") or (
-            "table" if len(survey.paths) > 1 else Path(survey.paths[0]).stem
-        )
-        name = re.sub(r"\W+", "_", stem)[:30]
-        if survey.experiment not in name and len({one.experiment for one in surveys}) > 1:
-            name += re.sub(r"\W+", "_", f"_{survey.experiment}")
-        name += f"_{run.time.frequency}_{len(entries) + 1}" if name in entries else ""
+        name = _entry_name(survey, several_experiments, taken=entries)
         entries[name] = survey.entry
-        lines += [
+        lines.append(
             f"{name}: {counted(len(survey.paths), 'file')}, {counted(len(survey.runs), 'run')}"
-        ]
-        lines += [*(f"  {line}" for line in _description(survey)), ""]
-    text = io.StringIO()
-    here = f" {Path.cwd()}/"
-    for line in lines:
-        text.write(f"# {' '.join(line.splitlines())}".replace(here, " ").rstrip() + "\n")
+        )
+        lines += [f"  {line}" for line in _description(survey)]
+        lines.append("")
+    text = _as_comments(lines)
     if entries:
-        text.write("# Paths are relative to the study file; these suit one in this folder.\n")
-        yaml = YAML()
-        yaml.width, yaml.default_flow_style = 10_000, None
-        yaml.dump({"datasets": entries}, text)
-    return text.getvalue().rstrip(), not any(survey.refusal for survey in surveys)
+        text += "# Paths are relative to the study file; these suit one in this folder.\n"
+        text += _as_yaml({"datasets": entries})
+    all_readable = not any(survey.refusal for survey in surveys)
+    return text.rstrip(), all_readable
+
+
+def _entry_name(survey: Survey, several_experiments: bool, taken: Collection[str]) -> str:
+    """A name for the dataset, from its variable or its file, that tells it from the others."""
+    if survey.entry.get("variable"):
+        stem = survey.entry["variable"]
+    elif len(survey.paths) > 1:
+        stem = "table"
+    else:
+        stem = Path(survey.paths[0]).stem
+    name = re.sub(r"\W+", "_", stem)[:_LONGEST_STEM]
+    if several_experiments and survey.experiment not in name:
+        name += re.sub(r"\W+", "_", f"_{survey.experiment}")
+    if name in taken:
+        name += f"_{survey.runs[0].time.frequency}_{len(taken) + 1}"
+    return name
+
+
+def _as_comments(lines: list[str]) -> str:
+    """Each line as one YAML comment, with paths relative to the working folder."""
+    working_folder = f" {Path.cwd()}/"
+    text = ""
+    for line in lines:
+        comment = "# " + " ".join(line.splitlines())
+        text += comment.replace(working_folder, " ").rstrip() + "\n"
+    return text
+
+
+def _as_yaml(content: dict[str, object]) -> str:
+    yaml = YAML()
+    yaml.width = 10_000  # No line is wrapped.
+    yaml.default_flow_style = None  # The innermost lists and mappings take one line each.
+    text = io.StringIO()
+    yaml.dump(content, text)
+    return text.getvalue()
 
 
 def _description(survey: Survey) -> Iterator[str]:
-    runs, first = survey.runs, survey.runs[0]
-    what = first.variable if first.space.is_located else listing(first.space.names, 20)
-    yield f"holds:   {what} ({first.units or 'no units'}); {_range(first)}"
-    yield from _shortened([f"run:     {_run_line(run)}" for run in runs])
+    """The lines that say what a dataset holds, what was chosen for it, and what is odd about it."""
+    runs = survey.runs
+    first = runs[0]
+    content = first.variable if first.space.is_located else listing(first.space.names, 20)
+    yield f"holds:   {content} ({first.units or 'no units'}); {_range_in_words(first)}"
+    yield from _first_lines([f"run:     {_run_in_words(run)}" for run in runs])
     yield from (f"chosen:  {choice}" for choice in survey.choices)
     if not first.units:
         yield "odd:     no units are given; state them with `units`"
@@ -61,37 +90,39 @@ def _description(survey: Survey) -> Iterator[str]:
         yield (
             "odd:     there are no dates; if a column holds them, name it in `table: {dates: ...}`"
         )
-    for kind, label in (("warnings", "odd:    "), ("notes", "mended: ")):
-        remarks = dict.fromkeys(text for run in runs for text in getattr(run, kind))
-        yield from _shortened([f"{label} {text}" for text in remarks])
+    warnings = dict.fromkeys(warning for run in runs for warning in run.warnings)
+    yield from _first_lines([f"odd:     {warning}" for warning in warnings])
+    notes = dict.fromkeys(note for run in runs for note in run.notes)
+    yield from _first_lines([f"mended:  {note}" for note in notes])
 
 
-def _run_line(run: Run) -> str:
-    label, time = "/".join(filter(None, (run.model, run.member))), run.time
-    when = counted(len(time), "row")
-    if time.unit != "row":
-        when = (
-            f"{counted(len(time), time.frequency + ' step')}, {time.span}, {time.calendar} calendar"
-        )
+def _run_in_words(run: Run) -> str:
+    label = "/".join(filter(None, (run.model, run.member)))
+    time = run.time
+    if time.unit == "row":
+        when = counted(len(time), "row")
+    else:
+        steps = counted(len(time), f"{time.frequency} step")
+        when = f"{steps}, {time.span}, {time.calendar} calendar"
     return ", ".join(filter(None, (label, when, str(run.space))))
 
 
-def _range(run: Run) -> str:
-    steps = np.arange(len(run.time))[: 1 if run.space.is_located else None]
+def _range_in_words(run: Run) -> str:
+    """The range of the values and the share that is missing. Of fields, only the first is read."""
+    steps = np.arange(len(run.time))
+    if run.space.is_located:
+        steps = steps[:1]
+    sample = "the first step" if len(steps) == 1 else "the first run"
     values = run.values.read(steps)
-    valid, where = (
-        values[~np.isnan(values)],
-        "the first step" if len(steps) == 1 else "the first run",
-    )
+    valid = values[~np.isnan(values)]
     if not valid.size:
-        return f"{where} is all missing"
-    return (
-        f"{where} has {valid.min():.5g} to {valid.max():.5g}, {1 - valid.size / values.size:.0%} "
-        "missing"
-    )
+        return f"{sample} is all missing"
+    missing_share = 1 - valid.size / values.size
+    return f"{sample} has {valid.min():.5g} to {valid.max():.5g}, {missing_share:.0%} missing"
 
 
-def _shortened(lines: list[str]) -> list[str]:
+def _first_lines(lines: list[str]) -> list[str]:
+    """The lines up to a limit, and then the number of those that are left out."""
     if len(lines) <= _MOST_LINES:
         return lines
     return [*lines[:_MOST_LINES], f"         and {len(lines) - _MOST_LINES} more"]
