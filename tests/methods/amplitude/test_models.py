@@ -2,8 +2,11 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from climinfer.methods.amplitude import factor, models
+from climinfer.methods.amplitude import factor, models, outcomes
+from climinfer.methods.amplitude.goodness import INDICES
 from climinfer.methods.amplitude.moments import Indicators, internal_variance
+from climinfer.methods.amplitude.sets import fieller
+from climinfer.methods.amplitude.structures import STRUCTURES
 from climinfer.methods.shared.verdicts import Estimate, covering
 
 KNOWN = np.array([0.0113, 0.0134, 0.0134])
@@ -13,7 +16,7 @@ SAMPLE = np.array([[0.0246, 0.0177, 0.0188], [0.0177, 0.0534, 0.0453], [0.0188, 
 
 
 def fitted(name, sample):
-    size = models.STRUCTURES[name].indicators
+    size = STRUCTURES[name].indicators
     samples = np.reshape(sample, (-1, *np.shape(sample)[-2:]))[:, :size, :size]
     return models.fit_covariances(
         name, samples, np.tile(KNOWN[:size], (len(samples), 1)), 100, 0.95
@@ -38,15 +41,15 @@ def test_values_of_r_sem(name, ratio, limits, indices):
     fit = fitted(name, SAMPLE)
     assert fit.amplitude[0, 0] == pytest.approx(ratio, abs=2e-5)
     assert fit.amplitude[0, 1:] == pytest.approx(limits, rel=0.01)
-    assert [fit.indices[key][0] for key in models.INDICES[:4]] == pytest.approx(indices, abs=2e-5)
+    assert [fit.indices[key][0] for key in INDICES[:4]] == pytest.approx(indices, abs=2e-5)
 
 
-@pytest.mark.parametrize("name", models.STRUCTURES)
+@pytest.mark.parametrize("name", STRUCTURES)
 def test_every_model_recovers_a_covariance_of_its_own_form(name):
-    structure, truth = models.STRUCTURES[name], np.vstack([LOADINGS, KNOWN])
-    truth[1] *= np.isin(range(3), structure.second)
-    truth[2, list(structure.unknown)] *= 1.5
-    fit = fitted(name, factor.implied(truth[None]))
+    structure, truth = STRUCTURES[name], np.vstack([LOADINGS, KNOWN])
+    truth[1] *= np.isin(range(3), structure.on_second_factor)
+    truth[2, list(structure.free_variances)] *= 1.5
+    fit = fitted(name, factor.implied_covariance(truth[None]))
     assert fit.parameters[0] == pytest.approx(truth[:, : structure.indicators], abs=1e-6)
     assert fit.inverse[0, 0] == pytest.approx(0.1572 / 0.1063)
 
@@ -55,7 +58,8 @@ def test_fits_converge_to_the_minimum_that_scipy_finds():
     samples = stats.wishart(99, IMPLIED / 99, seed=0).rvs(300)
     fits = fitted("fa32-1", samples)
     assert (
-        models.NOT_CONVERGED not in fits.outcome and (fits.outcome == models.PROPER).mean() > 0.97
+        outcomes.NOT_CONVERGED not in fits.outcome
+        and (fits.outcome == outcomes.PROPER).mean() > 0.97
     )
 
     def discrepancy(p, sample):
@@ -71,10 +75,10 @@ def test_fits_converge_to_the_minimum_that_scipy_finds():
 @pytest.mark.parametrize(
     ("name", "sample", "outcome"),
     [
-        ("fa21", [[0.011, 0.002], [0.002, 0.05]], models.NO_RESPONSE),
-        ("fa21", [[0.012, 0.01], [0.01, 0.05]], models.HEYWOOD),
-        ("fa22", [[0.0213, 0.01], [0.01, 0.02]], models.NO_SECOND),
-        ("me", [[0.02, 0.02], [0.02, 0.02]], models.NO_COVARIANCE),
+        ("fa21", [[0.011, 0.002], [0.002, 0.05]], outcomes.NO_RESPONSE),
+        ("fa21", [[0.012, 0.01], [0.01, 0.05]], outcomes.HEYWOOD),
+        ("fa22", [[0.0213, 0.01], [0.01, 0.02]], outcomes.NO_SECOND_FACTOR),
+        ("me", [[0.02, 0.02], [0.02, 0.02]], outcomes.NO_COVARIANCE),
     ],
 )
 def test_an_improper_solution_is_named_and_gives_no_number(name, sample, outcome):
@@ -87,7 +91,7 @@ def test_fieller_sets_of_all_shapes_hold_what_the_test_does_not_reject():
         np.random.default_rng(0).normal(0, 2, (200, 2)),
         np.array([[1, 0.3], [0.3, 1]]),
     )
-    sets = models.fieller(pairs, np.tile(covariance, (200, 1, 1)), 2.0)
+    sets = fieller(pairs, np.tile(covariance, (200, 1, 1)), 2.0)
     for ratio in np.linspace(-9, 9, 37):
         contrast = np.array([1, -ratio])
         kept = (pairs @ contrast) ** 2 <= 4 * contrast @ covariance @ contrast
@@ -101,7 +105,7 @@ def test_equal_weights_give_the_plain_covariance():
     series = np.random.default_rng(0).normal(size=(1, 3, 40))
     data = Indicators.of(series, np.ones((1, 3)), np.full((1, 40), 2.0), 10)
     assert data.covariance[0] == pytest.approx(np.cov(series[0]))
-    assert data.known[0, 1] == pytest.approx(3)
+    assert data.known_variances[0, 1] == pytest.approx(3)
 
 
 def test_internal_variance_ignores_the_response_and_the_members_means():

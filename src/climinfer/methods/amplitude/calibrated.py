@@ -1,18 +1,27 @@
-"""The confidence set that the finding rests on: the amplitudes `a` at which
+"""The confidence set that the finding rests on, which is climinfer's addition to the thesis.
 
-    var(x) - internal - a cov(x, z)
+If the amplitude is a, then x - a z holds none of the response, and its covariance with x is just
+the simulation's internal variance d (equation 2.3.4). The set holds each a at which
 
-is not significantly off zero, for the simulation x and the observations z. Its variance is
+    D(a) = var(x) - d - a cov(x, z)
 
-    (var(x) var(x - a z) inflation(a) + internal^2) / n + the internal variance's own error
-        + (calibration error (var(x) - internal))^2,
+is not significantly off zero. The root of D is the estimate of equation 2.3.6, except that var(x)
+is weighted as the covariance is. D is a covariance of normal series, less d, so its variance is
 
-where `inflation` allows for the memory of x and of `x - a z`, and Student's t has `n / inflation -
-1` degrees of freedom. All this is taken under each `a`, so the set needs no side condition. At the
-estimate the memory would seem too short, since the fit has taken out the slow part of the noise.
+    (var(x) var(x - a z) inflation(a) + d^2) / (n - 1)      from sampling,
+    + 2 d^2 / (degrees of freedom of d)                     from the estimate of d,
+    + c (var(x) - d)^2                                      from a proxy's calibration.
 
-To take in infinite amplitudes, `a` is written as `scale tan(angle)`, and the limits are found on
-the half circle of angles.
+Here n = (sum w)^2 / sum w^2 is the effective number of steps, c is the squared relative error of
+the calibration, and `inflation` is Bartlett's factor for the memory of x and of x - a z. The test
+is Student's t. The first two terms have n / inflation - 1 degrees of freedom, which Satterthwaite's
+rule joins with those of the third.
+
+All this is taken under each a, so the set needs no side condition. At the estimate the memory would
+seem too short, since the fit has taken out the slow part of the noise.
+
+To take in infinite amplitudes, a is written as `scale tan(angle)`, with scale = sd(x) / sd(z), and
+the limits are found on the half circle of angles.
 """
 
 from dataclasses import dataclass
@@ -21,88 +30,145 @@ import numpy as np
 from scipy import special
 
 from climinfer.core.arrays import Floats
-from climinfer.methods.amplitude.moments import Indicators, long_run_products, weighted_covariance
+from climinfer.methods.amplitude.moments import (
+    OBSERVED,
+    PAIR,
+    SIMULATION,
+    TINY,
+    Indicators,
+    long_run_products,
+    weighted_covariance,
+)
+from climinfer.methods.amplitude.sets import ESTIMATE, LIMITS, LOWER, UPPER, Sets
 from climinfer.methods.shared.variance import Variance
 
-_ANGLES, _HALVINGS = 48, 30
+_GRID_INTERVALS = 48
+_BISECTIONS = 30
 
 
 @dataclass(frozen=True)
-class _Test:
-    """Each array has the samples first. z is scaled to the variance of x."""
+class _AmplitudeTest:
+    """The test of D(a) = 0 for many samples. In its matrices, z is multiplied by the scale."""
 
-    moments: Floats
-    """The weighted covariance of x and z, as (sample, 2, 2)."""
-    plain: Floats
-    long_run: Floats
-    """Their products, whose ratio along `x - a z` is the inflation."""
-    forced: Floats
-    steps: Floats
-    by_internal: Floats
-    calibration: Variance
+    covariance: Floats
+    """(sample, 2, 2): the weighted covariance of x and z."""
+    products: Floats
+    """(sample, 2, 2): the sums of their weighted products."""
+    long_run_products: Floats
+    """(sample, 2, 2): the same with memory. The ratio of the two for x - a z is the inflation."""
+    response_variance: Floats
+    """(sample,): var(x) - d."""
+    effective_steps: Floats
+    """(sample,): n."""
+    variance_from_internal: Floats
+    """(sample,): the two terms in d^2 of the variance of D."""
+    calibration_error: Variance
+    """c."""
 
     def p_values(self, angles: Floats) -> Floats:
-        """At (sample, angle). Each term is multiplied by `cos(angle)`, which keeps it finite."""
+        """Two-sided, at (sample, angle). D is multiplied by cos(angle), which keeps it finite."""
         cos, sin = np.cos(angles), np.sin(angles)
 
-        def along(matrix: Floats) -> Floats:
-            (xx, xz), (_, zz) = np.moveaxis(matrix, 0, 2)[..., None]
-            return np.maximum(xx * cos**2 - 2 * xz * cos * sin + zz * sin**2, 1e-300)
+        def of_difference(matrix: Floats) -> Floats:
+            """The second moment of x cos - z sin, from those of x and z."""
+            (xx, xz), (_, zz) = np.moveaxis(matrix, 0, -1)[..., None]
+            return np.maximum(xx * cos**2 - 2 * xz * cos * sin + zz * sin**2, TINY)
 
-        forced, steps = self.forced[:, None], self.steps[:, None]
-        inflation = np.maximum(along(self.long_run) / along(self.plain), 1)
-        by_sampling = self.moments[:, 0, :1] * along(self.moments) * inflation / (steps - 1)
-        by_sampling += self.by_internal[:, None] * cos**2
-        by_calibration = self.calibration.value * (forced * cos) ** 2
-        variance = by_sampling + by_calibration
-        # Satterthwaite's degrees of freedom.
-        share, sampling_dof = by_calibration / variance, np.maximum(steps / inflation - 1, 1)
-        dof = 1 / ((1 - share) ** 2 / sampling_dof + share**2 / self.calibration.dof)
-        difference = forced * cos - self.moments[:, 0, 1:] * sin
-        return 2 * special.stdtr(dof, -np.abs(difference) / np.sqrt(variance))
+        var_x = self.covariance[:, SIMULATION, SIMULATION, None]
+        cov_xz = self.covariance[:, SIMULATION, OBSERVED, None]
+        response_variance = self.response_variance[:, None]
+        n = self.effective_steps[:, None]
+        departure = response_variance * cos - cov_xz * sin
+
+        inflation = of_difference(self.long_run_products) / of_difference(self.products)
+        inflation = np.maximum(inflation, 1)
+        from_sampling = var_x * of_difference(self.covariance) * inflation / (n - 1)
+        from_sampling += self.variance_from_internal[:, None] * cos**2
+        from_calibration = self.calibration_error.value * (response_variance * cos) ** 2
+        variance = from_sampling + from_calibration
+
+        sampling_dof = np.maximum(n / inflation - 1, 1)
+        share = from_calibration / variance
+        dof = 1 / ((1 - share) ** 2 / sampling_dof + share**2 / self.calibration_error.dof)
+        return 2 * special.stdtr(dof, -np.abs(departure) / np.sqrt(variance))
 
 
-def calibrated_sets(data: Indicators, level: float) -> tuple[Floats, Floats]:
-    """The amplitude and its inverse, each as (sample, 3): the estimate and its limits. There is no
-    estimate where the simulation varies no more than its internal variance."""
-    weights, internal = data.weights, data.known[:, 0]
-    moments = weighted_covariance(data.series[:, :2], weights)
-    xx, xz = moments[:, 0].T
-    moments[:, 1, 1] = np.maximum(data.covariance[:, 1, 1], xz**2 / xx)
-    scale = np.sqrt(xx / moments[:, 1, 1])
-    scales = np.c_[np.ones(len(scale)), scale][..., None]
+def calibrated_sets(indicators: Indicators, level: float) -> Sets:
+    """The amplitude and its inverse, each as (sample, point).
 
-    pair, shares = data.series[:, :2], (weights / weights.sum(axis=1, keepdims=True))[:, None]
-    pair = scales * np.sqrt(shares) * (pair - np.vecdot(pair, shares)[..., None])
-    steps = weights.sum(axis=1) ** 2 / np.vecdot(weights, weights)
-    test = _Test(
-        moments * scales * scales.mT,
-        pair @ pair.mT,
-        long_run_products(pair[:, 0], pair),
-        xx - internal,
-        steps,
-        internal**2 * (1 / (steps - 1) + 2 / data.known_dof),
-        data.calibration_error,
+    Where the simulation varies no more than its internal variance, there are limits but no
+    estimate.
+    """
+    covariance = _pair_covariance(indicators)
+    scale = np.sqrt(covariance[:, SIMULATION, SIMULATION] / covariance[:, OBSERVED, OBSERVED])
+    test = _amplitude_test(indicators, covariance, scale)
+
+    root = np.arctan2(test.response_variance, scale * covariance[:, SIMULATION, OBSERVED])
+    limits = _accepted_arc(test, root, alpha=1 - level)
+    estimate = np.where(test.response_variance > 0, root, np.nan)
+    amplitude = scale[:, None] * np.tan(np.column_stack([estimate, limits]))
+    inverse = 1 / amplitude[:, [ESTIMATE, UPPER, LOWER]]
+
+    whole_line = np.isnan(limits).any(axis=1)
+    amplitude[whole_line, LIMITS] = -np.inf, np.inf
+    inverse[whole_line, LIMITS] = -np.inf, np.inf
+    return Sets(amplitude, inverse)
+
+
+def _pair_covariance(indicators: Indicators) -> Floats:
+    """The covariance of x and z under the weights w, as (sample, 2, 2).
+
+    The variance of z has the weights w^2, as its noise has in the variance of cov(x, z). It is
+    raised where the correlation would otherwise exceed 1.
+    """
+    covariance = weighted_covariance(indicators.series[:, PAIR], indicators.weights)
+    var_x, cov_xz = covariance[:, SIMULATION].T
+    var_z = indicators.covariance[:, OBSERVED, OBSERVED]
+    covariance[:, OBSERVED, OBSERVED] = np.maximum(var_z, cov_xz**2 / var_x)
+    return covariance
+
+
+def _amplitude_test(indicators: Indicators, covariance: Floats, scale: Floats) -> _AmplitudeTest:
+    weights = indicators.weights
+    internal = indicators.known_variances[:, SIMULATION]
+    n = weights.sum(axis=1) ** 2 / np.vecdot(weights, weights)
+
+    scales = np.column_stack([np.ones(len(scale)), scale])[..., None]
+    shares = (weights / weights.sum(axis=1, keepdims=True))[:, None]
+    pair = indicators.series[:, PAIR]
+    departures = scales * np.sqrt(shares) * (pair - np.vecdot(pair, shares)[..., None])
+    return _AmplitudeTest(
+        covariance=covariance * scales * scales.mT,
+        products=departures @ departures.mT,
+        long_run_products=long_run_products(departures[:, SIMULATION], departures),
+        response_variance=covariance[:, SIMULATION, SIMULATION] - internal,
+        effective_steps=n,
+        variance_from_internal=internal**2 * (1 / (n - 1) + 2 / indicators.internal_dof),
+        calibration_error=indicators.calibration_error,
     )
-    estimate = np.arctan2(test.forced, scale * xz)
-    ends = _accepted_arc(test, estimate, 1 - level)
-    amplitude = scale[:, None] * np.tan(np.c_[np.where(test.forced > 0, estimate, np.nan), ends])
-    inverse = 1 / amplitude[:, [0, 2, 1]]
-    whole = np.isnan(ends[:, 0])
-    amplitude[whole, 1:] = inverse[whole, 1:] = -np.inf, np.inf
-    return amplitude, inverse
 
 
-def _accepted_arc(test: _Test, estimate: Floats, alpha: float) -> Floats:
-    """The lower and upper end of an arc that holds every accepted angle; missing if all are."""
-    angles = estimate[:, None] + np.linspace(0, np.pi, _ANGLES + 1)
-    p_values, places = test.p_values(angles), np.arange(_ANGLES + 1)
-    accepted, worst = p_values >= alpha, p_values.argmin(axis=1)[:, None]
-    upper = np.where(accepted & (places < worst), places, 0).max(axis=1)
-    lower = np.where(accepted & (places > worst), places, _ANGLES).min(axis=1)
-    inside = np.take_along_axis(angles, np.c_[lower, upper], 1)
-    step = np.array([-np.pi, np.pi]) / _ANGLES
-    for _ in range(_HALVINGS):
-        step /= 2
-        inside += step * (test.p_values(inside + step) >= alpha)
-    return np.where(accepted.all(axis=1, keepdims=True), np.nan, inside)
+def _accepted_arc(test: _AmplitudeTest, root: Floats, alpha: float) -> Floats:
+    """The lower and upper end of an arc that holds the accepted angles; missing if all are.
+
+    A grid runs from the root of D round to root + pi, which is the same amplitude, and is cut at
+    its least p-value. The last accepted angle before the cut is near the upper end, and the first
+    after it is near the lower end. Bisection moves each of them outwards to the end itself.
+
+    root: (sample,), the angle at which D is 0. The result is (sample, 2).
+    """
+    places = np.arange(_GRID_INTERVALS + 1)
+    angles = root[:, None] + np.linspace(0, np.pi, len(places))
+    p_values = test.p_values(angles)
+    accepted = p_values >= alpha
+    cut = p_values.argmin(axis=1)[:, None]
+    upper = np.where(accepted & (places < cut), places, 0).max(axis=1)
+    lower = np.where(accepted & (places > cut), places, _GRID_INTERVALS).min(axis=1)
+
+    ends = np.take_along_axis(angles, np.column_stack([lower, upper]), axis=1)
+    outwards = np.array([-np.pi, np.pi]) / _GRID_INTERVALS
+    for _ in range(_BISECTIONS):
+        outwards /= 2
+        still_accepted = test.p_values(ends + outwards) >= alpha
+        ends += np.where(still_accepted, outwards, 0)
+    return np.where(accepted.all(axis=1, keepdims=True), np.nan, ends)

@@ -1,124 +1,192 @@
 """Maximum-likelihood factor analysis with fixed and free entries, for many covariances at once.
 
-Parameters are (problem, 3, indicator): the loadings on two factors, then the specific variances.
+Parameters are arrays of (sample, kind, indicator). The kinds are the loadings on the `FIRST`
+factor, those on the `SECOND`, and the `SPECIFIC` variances. S is the indicators' covariance, and
+Sigma the one that the parameters imply; both are (sample, indicator, indicator).
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from climinfer.core.arrays import Bools, Floats
 
-FIRST, SECOND, SPECIFIC = range(3)
-_MOST_STEPS = 200
+KINDS = 3
+FIRST, SECOND, SPECIFIC = range(KINDS)
+
+_MOST_ITERATIONS = 200
+# These hold for indicators that are scaled to a variance of 1.
+_FLAT_GRADIENT = 1e-7
+_LEAST_CURVATURE = 1e-7
+_ROUNDING = 1e-14
+_FIRST_DAMPING = 1e-9
+_LEAST_DAMPING_AFTER_FAILURE = 0.01
 
 
 @dataclass(frozen=True)
 class Solution:
+    """Where the search for the least discrepancy ended, for each sample."""
+
     parameters: Floats
-    covariance: Floats
-    """Of the free parameters; missing where the information is singular."""
+    """(sample, kind, indicator)."""
+    parameter_covariance: Floats
+    """(sample, free, free), with the free parameters in the order of `parameters[:, free]`; missing
+    where the information is singular."""
+    discrepancy: Floats
+    """(sample,): F at the parameters."""
+    converged: Bools
+    """(sample,)."""
+
+
+class _Minimum(NamedTuple):
+    parameters: Floats
     discrepancy: Floats
     converged: Bools
 
 
-def implied(parameters: Floats) -> Floats:
+class _Derivatives(NamedTuple):
+    gradient: Floats
+    """(sample, free)."""
+    hessian: Floats
+    """(sample, free, free)."""
+
+
+def implied_covariance(parameters: Floats) -> Floats:
+    """Sigma = L'L + diag(specific variances), for (factor, indicator) loadings L (2.5.17)."""
     loadings = parameters[:, :SPECIFIC]
-    return loadings.mT @ loadings + parameters[:, SPECIFIC, None] * np.eye(parameters.shape[2])
+    return loadings.mT @ loadings + parameters[:, SPECIFIC, None] * np.eye(parameters.shape[-1])
+
+
+def standard_deviations(covariance: Floats) -> Floats:
+    """The roots of the diagonals of (sample, row, row) matrices, as (sample, row)."""
+    return np.sqrt(covariance.diagonal(axis1=1, axis2=2))
 
 
 def positive_definite(matrices: Floats) -> Bools:
-    """By the leading minors, which is quick for so small a size."""
-    sizes = range(1, matrices.shape[1] + 1)
-    return np.all([np.linalg.det(np.nan_to_num(matrices[:, :k, :k])) > 0 for k in sizes], axis=0)
+    """Whether all leading minors are positive, which is a quick test for such small matrices."""
+    minors = [
+        np.linalg.det(np.nan_to_num(matrices[:, :size, :size]))
+        for size in range(1, matrices.shape[1] + 1)
+    ]
+    return np.all(np.array(minors) > 0, axis=0)
 
 
-def discrepancy(sample: Floats, model: Floats) -> Floats:
-    """Equation 2.3.17; infinite where the model is no covariance."""
-    proper = positive_definite(model)
-    ratio = np.linalg.solve(np.where(proper[:, None, None], model, sample), sample)
-    value = np.trace(ratio, axis1=1, axis2=2) - np.linalg.slogdet(ratio)[1] - sample.shape[1]
-    return np.where(proper, value, np.inf)
+def discrepancy(covariance: Floats, implied: Floats) -> Floats:
+    """F = tr(Sigma^-1 S) - log det(Sigma^-1 S) - q, for q indicators (equation 2.3.17).
+
+    The result is (sample,), and infinite where Sigma is not positive definite.
+    """
+    valid = positive_definite(implied)
+    ratio = np.linalg.solve(np.where(valid[:, None, None], implied, covariance), covariance)
+    q = covariance.shape[1]
+    value = np.trace(ratio, axis1=1, axis2=2) - np.linalg.slogdet(ratio).logabsdet - q
+    return np.where(valid, value, np.inf)
 
 
-def solve(sample: Floats, start: Floats, free: Bools, count: int) -> Solution:
-    """Damped Newton steps from `start`, whose entries that are not `free` stay. `count` is the
-    sample size."""
-    scale = np.sqrt(sample.diagonal(0, 1, 2))
-    units = np.stack([scale, scale, scale**2], axis=1)
-    sample, parameters = sample / scale[:, None] / scale[..., None], start / units
-    values, damping = discrepancy(sample, implied(parameters)), np.full(len(sample), 1e-9)
-    converged, active = np.zeros(len(sample), dtype=bool), np.flatnonzero(np.isfinite(values))
-    for _ in range(_MOST_STEPS):
-        gradient, hessian = _derivatives(sample[active], parameters[active], free)
-        going = np.abs(gradient).max(axis=1, initial=0) > 1e-7
-        converged[active[~going]], active = True, active[going]
+def solve(covariance: Floats, start: Floats, free: Bools, steps: int) -> Solution:
+    """Minimise the discrepancy F, which maximises the likelihood (section 2.3.2).
+
+    The indicators are scaled to a variance of 1 meanwhile, so the tolerances suit any units.
+
+    covariance: S.
+    start: the parameters to begin with. A sample whose start is missing is not fitted.
+    free: (kind, indicator), the parameters that may move.
+    steps: n, the length of the series behind S.
+    """
+    sd = standard_deviations(covariance)
+    correlation = covariance / sd[:, None] / sd[..., None]
+    units = np.stack([sd, sd, sd**2], axis=1)
+    minimum = _minimise(correlation, start / units, free)
+    scaled_covariance = _inverse_information(minimum, free, steps)
+    free_units = units[:, free]
+    return Solution(
+        parameters=minimum.parameters * units,
+        parameter_covariance=scaled_covariance * free_units[:, None] * free_units[..., None],
+        discrepancy=minimum.discrepancy,
+        converged=minimum.converged,
+    )
+
+
+def _minimise(covariance: Floats, start: Floats, free: Bools) -> _Minimum:
+    """Take damped Newton steps, in each sample until its gradient vanishes.
+
+    Along each eigenvector of the Hessian the step is -gradient / (|curvature| + damping). With the
+    absolute value it leads downhill even where the surface curves down, and so away from saddles.
+    A step that raises F is not taken, and the next one is damped more.
+    """
+    parameters = start.copy()
+    least = discrepancy(covariance, implied_covariance(parameters))
+    damping = np.full(len(covariance), _FIRST_DAMPING)
+    converged = np.zeros(len(covariance), dtype=bool)
+    active = np.flatnonzero(np.isfinite(least))
+    for _ in range(_MOST_ITERATIONS):
+        gradient, hessian = _derivatives(covariance[active], parameters[active], free)
+        sloping = np.abs(gradient).max(axis=1, initial=0) > _FLAT_GRADIENT
+        converged[active[~sloping]] = True
+        active = active[sloping]
         if not len(active):
             break
-        # Where the surface curves down, the step still leads downhill, and so away from saddles.
-        curvatures, axes = np.linalg.eigh(hessian[going])
-        lengths = np.vecmat(gradient[going], axes) / (np.abs(curvatures) + damping[active, None])
-        trial = parameters[active]
-        trial[:, free] -= np.matvec(axes, lengths)
-        tried = discrepancy(sample[active], implied(trial))
-        better = tried <= values[active] + 1e-14
-        parameters[active[better]], values[active[better]] = trial[better], tried[better]
-        damping[active] = np.where(
-            better, damping[active] / 3, np.maximum(10 * damping[active], 0.01)
-        )
 
-    covariance, valid = (
-        np.full((len(sample), free.sum(), free.sum()), np.nan),
-        np.flatnonzero(np.isfinite(values)),
-    )
-    # The expected Hessian is that of a sample that the model fits exactly.
-    information = _derivatives(implied(parameters[valid]), parameters[valid], free)[1]
-    regular = np.linalg.eigvalsh(information)[:, 0] > 1e-7
-    covariance[valid[regular]] = np.linalg.inv(information[regular]) * 2 / (count - 1)
-    own = units[:, free]
-    return Solution(
-        parameters * units, covariance * own[:, None] * own[..., None], values, converged
-    )
+        curvatures, directions = np.linalg.eigh(hessian[sloping])
+        slopes = np.vecmat(gradient[sloping], directions)
+        lengths = slopes / (np.abs(curvatures) + damping[active, None])
+        proposal = parameters[active]
+        proposal[:, free] -= np.matvec(directions, lengths)
+
+        at_proposal = discrepancy(covariance[active], implied_covariance(proposal))
+        better = at_proposal <= least[active] + _ROUNDING
+        parameters[active[better]] = proposal[better]
+        least[active[better]] = at_proposal[better]
+        raised_damping = np.maximum(10 * damping[active], _LEAST_DAMPING_AFTER_FAILURE)
+        damping[active] = np.where(better, damping[active] / 3, raised_damping)
+    return _Minimum(parameters, least, converged)
 
 
-def _derivatives(sample: Floats, parameters: Floats, free: Bools) -> tuple[Floats, Floats]:
-    """The gradient and Hessian of the discrepancy.
+def _inverse_information(minimum: _Minimum, free: Bools, steps: int) -> Floats:
+    """The covariance of the free parameters: the inverse of (n - 1) / 2 E[Hessian of F] (2.3.21).
 
-    The model's derivative by a parameter of indicator i is `e_i v' + v e_i'`, with v the factor's
-    loadings, or half of e_i for a specific variance.
+    The Hessian is linear in S, so its expectation is its value at S = Sigma. The result is
+    (sample, free, free), and missing where that matrix is singular or there is no fit.
     """
-    inverse = np.linalg.inv(implied(parameters))
+    fitted = np.flatnonzero(np.isfinite(minimum.discrepancy))
+    parameters = minimum.parameters[fitted]
+    expected_hessian = _derivatives(implied_covariance(parameters), parameters, free).hessian
+    regular = np.linalg.eigvalsh(expected_hessian).min(axis=1) > _LEAST_CURVATURE
+    covariance = np.full((len(minimum.parameters), free.sum(), free.sum()), np.nan)
+    covariance[fitted[regular]] = np.linalg.inv(expected_hessian[regular]) * 2 / (steps - 1)
+    return covariance
+
+
+def _derivatives(covariance: Floats, parameters: Floats, free: Bools) -> _Derivatives:
+    """The gradient and the Hessian of F by the free parameters.
+
+    For a parameter p of indicator i, dSigma/dp = e_i v' + v e_i'. Here e_i is the unit vector, and
+    v holds the loadings on p's factor, or is e_i / 2 if p is a specific variance. Let a second
+    parameter q have j and u in place of i and v. With
+
+        A = Sigma^-1,   M = A - A S A,   B = A - 2 M,
+
+    differentiating equation 2.3.17 gives
+
+        dF/dp     = tr(M dSigma/dp) = 2 (M v)_i
+        d2F/dp dq = tr(A dSigma/dq B dSigma/dp) + tr(M d2Sigma/dp dq)
+                  = A_ij v'Bu + B_ij v'Au + (Av)_j (Bu)_i + (Au)_i (Bv)_j + 2 M_ij,
+
+    where the last term is there only if p and q are loadings on the same factor.
+    """
     kinds, indicators = np.nonzero(free)
-    halves = np.eye(free.shape[1])[indicators] / 2
-    vectors = np.where((kinds == SPECIFIC)[:, None], halves, parameters[:, kinds])
-    misfit = inverse - inverse @ sample @ inverse
-    other, pairs = inverse - 2 * misfit, (slice(None), indicators[:, None], indicators)
-    pulled, pushed = vectors @ inverse, vectors @ other
-    crossed = pulled[:, :, indicators] * pushed[:, :, indicators].mT
-    hessian = inverse[pairs] * (pushed @ vectors.mT) + other[pairs] * (pulled @ vectors.mT)
+    half_unit_vectors = np.eye(free.shape[1])[indicators] / 2
+    v = np.where((kinds == SPECIFIC)[:, None], half_unit_vectors, parameters[:, kinds])
     same_factor = (kinds[:, None] == kinds) & (kinds != SPECIFIC)
-    hessian += crossed + crossed.mT + 2 * misfit[pairs] * same_factor
-    return 2 * np.vecdot(vectors, misfit[:, indicators]), hessian
+    ij = (slice(None), indicators[:, None], indicators)
 
+    A = np.linalg.inv(implied_covariance(parameters))
+    M = A - A @ covariance @ A
+    B = A - 2 * M
+    Av, Bv = v @ A, v @ B
 
-def fit_indices(sample: Floats, solution: Solution, count: int, dof: int) -> dict[str, Floats]:
-    """G, and equations 2.5.5 to 2.5.8."""
-    size, model = sample.shape[1], implied(solution.parameters)
-    ratio = np.linalg.solve(
-        np.where(np.isfinite(solution.discrepancy)[:, None, None], model, sample), sample
-    )
-    excess = ratio - np.eye(size)
-    gfi = 1 - np.sum(excess * excess.mT, axis=(1, 2)) / np.sum(ratio * ratio.mT, axis=(1, 2))
-    scale = np.sqrt(sample.diagonal(0, 1, 2))
-    residuals = ((sample - model) / scale[:, None] / scale[..., None])[:, *np.tril_indices(size)]
-    g = (count - 1) * solution.discrepancy
-    independent = (count - 1) * discrepancy(sample, sample * np.eye(size)) - size * (size - 1) / 2
-    # As is usual, a baseline that fits no worse than the model leaves no room for a gain.
-    worst = np.maximum(np.maximum(independent, g - dof), 1e-300)
-    return {
-        "g": g,
-        "gfi": gfi,
-        "agfi": 1 - size * (size + 1) / (2 * dof) * (1 - gfi),
-        "srmr": np.sqrt(np.mean(residuals**2, axis=1)),
-        "cfi": 1 - np.maximum(np.where(np.isfinite(g), g, 0) - dof, 0) / worst,
-    }
+    crossed = Av[:, :, indicators] * Bv[:, :, indicators].mT
+    hessian = A[ij] * (Bv @ v.mT) + B[ij] * (Av @ v.mT)
+    hessian += crossed + crossed.mT + 2 * M[ij] * same_factor
+    return _Derivatives(gradient=2 * np.vecdot(v, M[:, indicators]), hessian=hessian)

@@ -7,56 +7,84 @@ import numpy as np
 
 from climinfer.core.arrays import Bools, Floats
 from climinfer.core.errors import InputError
-from climinfer.methods.amplitude.moments import Indicators, long_run_products
+from climinfer.methods.amplitude.moments import SIMULATION, TINY, Indicators, long_run_products
 from climinfer.methods.shared.variance import Variance
 
 
 @dataclass(frozen=True)
 class ProxyLine:
-    """The regression `proxy = intercept + slope temperature + noise`, which is inverted so that the
-    proxy becomes temperature plus noise."""
+    """The regression `proxy = intercept + slope temperature + error`.
+
+    Inverting it gives temperature plus noise, which is the calibrated proxy of equation 2.2.7.
+    """
 
     intercept: float
     slope: float
     correlation: float
     steps: int
+    """The length of the overlap that it is fitted to."""
     noise: float
     """The variance of the calibrated proxy's error."""
     slope_error: Variance
-    """Relative to the slope."""
+    """The variance of the slope over its square."""
 
     @classmethod
     def fitted(cls, proxy: Floats, measured: Floats, measured_noise: float = 0) -> Self:
-        """To the steps that both have."""
-        (proxy_variance, covariance), (_, variance) = np.cov(proxy, measured)
-        if variance <= measured_noise:
+        """Fit the line by moments, allowing for an error of known variance in the measurements.
+
+            var(temperature) = var(measured) - measured_noise
+            slope = cov(proxy, measured) / var(temperature)
+            noise = var(proxy) / slope^2 - var(temperature), and at least 0
+
+        The slope's error is climinfer's addition. It is that of least squares on n steps with the
+        correlation r, times Bartlett's factor for the memory of the residuals:
+
+            var(slope) / slope^2 = (1 / r^2 - 1) inflation / (n - 2),
+
+        with n / inflation - 2 degrees of freedom.
+
+        proxy, measured: (step,), at the steps that both have.
+        """
+        n = len(proxy)
+        (proxy_variance, covariance), (_, measured_variance) = np.cov(proxy, measured)
+        if measured_variance <= measured_noise:
             raise InputError(
-                f"`instrumental_noise` is not below the variance of that record, {variance:.3g}"
+                "`instrumental_noise` is not below the variance of that record, "
+                f"{measured_variance:.3g}"
             )
-        correlation = covariance / np.sqrt(proxy_variance * variance) if proxy_variance else 0.0
-        if abs(correlation) < 2 / np.sqrt(len(proxy)):
-            raise InputError(f"it cannot be calibrated: the correlation is only {correlation:.2f}")
-        slope = covariance / (variance - measured_noise)
-        residual = proxy - proxy.mean() - covariance / variance * (measured - measured.mean())
-        long_run = long_run_products(measured, residual[None]).item()
-        memory = max(long_run / max(residual @ residual, 1e-300), 1)
-        relative = max(1 / correlation**2 - 1, 0) * memory / (len(proxy) - 2)
+        r = covariance / np.sqrt(proxy_variance * measured_variance) if proxy_variance else 0.0
+        # Unrelated series have a correlation with a standard error of 1 / sqrt(n).
+        if abs(r) < 2 / np.sqrt(n):
+            raise InputError(f"it cannot be calibrated: the correlation is only {r:.2f}")
+        temperature_variance = measured_variance - measured_noise
+        slope = covariance / temperature_variance
+
+        least_squares_slope = covariance / measured_variance
+        residual = proxy - proxy.mean() - least_squares_slope * (measured - measured.mean())
+        long_run_squares = long_run_products(measured, residual[None]).item()
+        inflation = max(long_run_squares / max(residual @ residual, TINY), 1)
+        relative_variance = max(1 / r**2 - 1, 0) * inflation / (n - 2)
         return cls(
-            proxy.mean() - slope * measured.mean(),
-            slope,
-            correlation,
-            len(proxy),
-            max(proxy_variance / slope**2 - (variance - measured_noise), 0),
-            Variance(relative, max(len(proxy) / memory - 2, 1)),
+            intercept=proxy.mean() - slope * measured.mean(),
+            slope=slope,
+            correlation=r,
+            steps=n,
+            noise=max(proxy_variance / slope**2 - temperature_variance, 0),
+            slope_error=Variance(relative_variance, dof=max(n / inflation - 2, 1)),
         )
 
     def temperature(self, proxy: Floats) -> Floats:
         return (proxy - self.intercept) / self.slope
 
-    def with_its_error(self, data: Indicators, from_proxy: Bools) -> Indicators:
-        """The slope's error scales only the steps `from_proxy`, by their share of the first
-        simulation's weighted variance."""
-        simulated, weights = data.series[0, 0], data.weights[0]
-        squares = weights * (simulated - np.average(simulated, weights=weights)) ** 2
+    def with_calibration_error(self, indicators: Indicators, from_proxy: Bools) -> Indicators:
+        """The indicators, with the relative error that the slope gives to cov(x, z).
+
+        A wrong slope scales z only at the steps `from_proxy`, of shape (step,). Their share of the
+        covariance is taken to be their share of the weighted variance of x in the first sample,
+        and the slope's relative variance is multiplied by the square of that share.
+        """
+        x = indicators.series[0, SIMULATION]
+        weights = indicators.weights[0]
+        squares = weights * (x - np.average(x, weights=weights)) ** 2
         share = squares[from_proxy].sum() / squares.sum()
-        return replace(data, calibration_error=self.slope_error.times(share**2))
+        return replace(indicators, calibration_error=self.slope_error.times(share**2))

@@ -14,10 +14,15 @@ Model = Literal[
     "fa32", "fa32-1", "fa32-2", "fa32-3", "fa32-4", "fa32-5", "fa31-1", "fa31-2",
 ]  # fmt: skip
 MODELS: tuple[str, ...] = get_args(Model)
-WITHOUT_NOISE, WITHOUT_TOTAL = MODELS[:3], MODELS[:6]
-"""Those that can do without the observations' noise, and without an all-forcing simulation."""
+WITHOUT_NOISE = ("calibrated", "me", "fa21")
+"""The models that can do without the variance of the observations' noise."""
+WITHOUT_TOTAL = (*WITHOUT_NOISE, "fa22", "me-over", "fa21-over")
+"""The models that can do without an all-forcing simulation."""
 Variance = Annotated[Number, Field(ge=0)]
-CONTROL, UNBLOCKED = "control", "unblocked"
+CONTROL = "control"
+"""The group of the control runs, whose dates need not be those of the study."""
+UNBLOCKED = "unblocked"
+"""The group of the controls, or else the simulation, without block means. It shows their memory."""
 
 
 class NoiseSpell(Settings):
@@ -65,25 +70,28 @@ class Amplitude(Analysis):
 
     @model_validator(mode="after")
     def _enough_for_the_models(self) -> Self:
-        for keys in (("control", "internal_variance"), ("proxy_noise", "instrumental")):
-            if len(self.stated(*keys)) > 1:
-                raise ValueError(f"give only one of `{keys[0]}` and `{keys[1]}`")
-        for name in set(self.models or []) - set(self._possible()):
+        for key, alternative in (("control", "internal_variance"), ("proxy_noise", "instrumental")):
+            if len(self.stated(key, alternative)) > 1:
+                raise ValueError(f"give only one of `{key}` and `{alternative}`")
+        impossible = set(self.models or []) - set(self._possible_models())
+        if impossible:
             needs = (
                 "`total`" if self.noise_known else "`proxy_noise` (0 for none) or `instrumental`"
             )
-            raise ValueError(f"the model {name} needs {needs}")
+            raise ValueError(f"the model {impossible.pop()} needs {needs}")
         return self
 
     @property
     def noise_known(self) -> bool:
         return bool(self.stated("proxy_noise", "instrumental"))
 
-    def _possible(self) -> tuple[str, ...]:
-        return WITHOUT_NOISE if not self.noise_known else MODELS if self.total else WITHOUT_TOTAL
+    def _possible_models(self) -> tuple[str, ...]:
+        if not self.noise_known:
+            return WITHOUT_NOISE
+        return MODELS if self.total else WITHOUT_TOTAL
 
     def fitted_models(self) -> list[str]:
-        return list(dict.fromkeys([*(self.models or self._possible()), "calibrated"]))
+        return list(dict.fromkeys([*(self.models or self._possible_models()), "calibrated"]))
 
     def groups(self) -> dict[str, Group]:
         steps = self.prepare.with_defaults(space="mean")
@@ -94,9 +102,8 @@ class Amplitude(Analysis):
         if self.control:
             steps = steps.model_copy(update={"period": None, "anomaly": None, "mask": None})
             groups[CONTROL] = Group([self.control.dataset], steps)
-        unblocked = [step for step in steps.time or [] if not step.block]
+        time_without_blocks = [step for step in steps.time or [] if not step.block]
+        unblocked_steps = steps.model_copy(update={"time": time_without_blocks or None})
         source = self.control or self.simulation
-        groups[UNBLOCKED] = Group(
-            [source.dataset], steps.model_copy(update={"time": unblocked or None})
-        )
+        groups[UNBLOCKED] = Group([source.dataset], unblocked_steps)
         return groups

@@ -7,106 +7,129 @@ import xarray as xr
 
 from climinfer.core.names import joined
 from climinfer.io.summary import Findings, Row, Table
-from climinfer.methods.amplitude.models import PROPER
-from climinfer.methods.amplitude.pseudoproxy.analysis import NO_NOISE, UNWEIGHTED, WEIGHTED
+from climinfer.methods.amplitude.moments import U_R_LIMIT
+from climinfer.methods.amplitude.outcomes import PROPER
+from climinfer.methods.amplitude.pseudoproxy.experiments import NO_NOISE, UNWEIGHTED, WEIGHTED
 from climinfer.methods.shared.labels import number, percent
 from climinfer.methods.shared.verdicts import covering
 
+Scores = dict[str, float]
+"""How one model does in one experiment, by the names of summary.csv."""
 
-def scores(results: xr.Dataset, experiment: str, model: str) -> dict[str, float]:
-    """Shares are of the proper solutions, except `proper` itself."""
-    own = results.sel(experiment=experiment, model=model)
-    outcome = own.outcome.dropna("repeat").values
-    found = {"repeats": len(outcome), "proper": float(np.mean(outcome == PROPER))}
-    if not found["proper"]:
-        return found
-    own = own.isel(repeat=np.flatnonzero(outcome == PROPER))
-    estimates, limits = own.amplitude.values[:, 0], own.amplitude.values[:, 1:]
-    bounded = np.isfinite(limits[:, 0]) & (limits[:, 0] <= limits[:, 1])
-    right = (
-        covering(limits, 1)
+_SHARES = ("proper", "coverage", "bounded", "conclusive", "precise")
+_NOTE_ON_SHARES = (
+    "Shares after the first are of the proper solutions. A set is conclusive if it holds 1 "
+    "but not 0, with U_R significant and an acceptable fit, and precise if it is bounded too."
+)
+
+
+def scores(results: xr.Dataset, experiment: str, model: str) -> Scores:
+    """How a model does where the true amplitude is 1, after the criteria of section 3.4.
+
+    `proper` is a share of all `repeats`. The rest are taken over the proper solutions, and are
+    absent if there is none:
+
+        coverage        the set holds 1
+        bounded         the set is a finite interval
+        conclusive      it holds 1 but not 0, U_R is significant, and the fit is acceptable
+        precise         it is both conclusive and bounded
+        median          of the estimates
+        median_error    the median of |estimate - 1|
+    """
+    fits = results.sel(experiment=experiment, model=model)
+    # An experiment with fewer repeats than the others is padded at the end.
+    outcome = fits.outcome.dropna("repeat").values
+    is_proper = outcome == PROPER
+    of_all_repeats = {"repeats": len(outcome), "proper": float(is_proper.mean())}
+    if not is_proper.any():
+        return of_all_repeats
+
+    proper = fits.isel(repeat=np.flatnonzero(is_proper))
+    estimates = proper.amplitude.sel(point="estimate").values
+    limits = proper.amplitude.sel(point=["lower", "upper"]).values
+    lower, upper = limits.T
+    covers = covering(limits, 1)
+    bounded = np.isfinite(lower) & (lower <= upper)
+    conclusive = (
+        covers
         & ~covering(limits, 0)
-        & (own.u_r.values >= 1.65)
-        & (own.acceptable.values == 1)
+        & (proper.u_r.values >= U_R_LIMIT)
+        & (proper.acceptable.values == 1)
     )
-    shares = {
-        "coverage": covering(limits, 1),
-        "bounded": bounded,
-        "conclusive": right,
-        "precise": right & bounded,
+    return of_all_repeats | {
+        "coverage": float(covers.mean()),
+        "bounded": float(bounded.mean()),
+        "conclusive": float(conclusive.mean()),
+        "precise": float((conclusive & bounded).mean()),
+        "median": np.median(estimates),
+        "median_error": np.median(np.abs(estimates - 1)),
     }
-    errors = {"median": np.median(estimates), "median_error": np.median(np.abs(estimates - 1))}
-    return found | {key: float(values.mean()) for key, values in shares.items()} | errors
 
 
-def _every(results: xr.Dataset) -> Iterator[tuple[str, str, dict[str, float]]]:
-    for experiment in results.experiment.values.tolist():
-        for model in results.model.values.tolist():
-            yield experiment, model, scores(results, experiment, model)
+def _scores_by_model(results: xr.Dataset, experiment: str) -> dict[str, Scores]:
+    return {model: scores(results, experiment, model) for model in results.model.values.tolist()}
 
 
 def summary_rows(results: xr.Dataset) -> Iterator[Row]:
-    for experiment, model, own in _every(results):
-        yield from (Row(joined(experiment, model), key, value) for key, value in own.items())
+    for experiment in results.experiment.values.tolist():
+        for model, model_scores in _scores_by_model(results, experiment).items():
+            for key, value in model_scores.items():
+                yield Row(joined(experiment, model), key, value)
 
 
 def findings(results: xr.Dataset) -> Findings:
-    every = {(experiment, model): own for experiment, model, own in _every(results)}
+    experiments = results.experiment.values.tolist()
+    by_experiment = {name: _scores_by_model(results, name) for name in experiments}
+    with_constant_noise = [name for name in experiments if name not in (WEIGHTED, UNWEIGHTED)]
+    headline = with_constant_noise[-1]
+    sentence = _sentence(headline, by_experiment[headline], results.attrs["level"])
 
-    def score(experiment: str, model: str, key: str) -> float:
-        return every.get((experiment, model), {}).get(key, np.nan)
-
-    even = [
-        name for name in results.experiment.values.tolist() if name not in (WEIGHTED, UNWEIGHTED)
-    ]
-    last, first = even[-1], results.model.values[0]
-    sentence = (
-        f"With {last}, {first} is proper in {score(last, first, 'proper'):.0%} of the repeats."
+    details = []
+    weighted = by_experiment.get(WEIGHTED, {}).get("fa21", {})
+    if "median_error" in weighted:
+        details.append(_gain_from_weights(by_experiment[UNWEIGHTED]["fa21"], weighted))
+    climates = results.basic_set.sel(experiment=NO_NOISE).count()
+    details.append(
+        f"The repeats add new noise to only {int(climates)} simulated climates, so the shares hold "
+        "for those climates, and are less sure than the number of repeats suggests."
     )
-    if not np.isnan(score(last, "me", "coverage") + score(last, "fa21", "coverage")):
-        sentence = (
-            f"With {last}, Fieller's {percent(results.attrs['level'])} sets cover the true "
-            f"amplitude in {score(last, 'fa21', 'coverage'):.1%} of the proper fits and Wald's in "
-            f"{score(last, 'me', 'coverage'):.1%}; they hold 1 but not 0, with a significant "
-            f"correlation, in {score(last, 'fa21', 'conclusive'):.0%} and "
-            f"{score(last, 'me', 'conclusive'):.0%}."
-        )
-    details = [
-        f"The repeats add new noise to only {int(score(NO_NOISE, first, 'repeats'))} simulated "
-        "climates, so the shares hold for those climates, and are less sure than the number of "
-        "repeats suggests."
-    ]
-    if not np.isnan(score(WEIGHTED, "fa21", "median_error")):
-        errors, shares = (
-            [score(name, "fa21", key) for name in (UNWEIGHTED, WEIGHTED)]
-            for key in ("median_error", "precise")
-        )
-        details.insert(
-            0,
-            "Where the noise changes, weights take the median error of fa21 from "
-            f"{errors[0]:.2g} to {errors[1]:.2g}, "
-            f"and its share of precise conclusions from {shares[0]:.0%} to {shares[1]:.0%}.",
-        )
-    shares_shown = ("proper", "coverage", "bounded", "conclusive", "precise")
-    note = (
-        "Shares after the first are of the proper solutions. A set is conclusive if it holds 1 "
-        "but not 0, with U_R significant and an acceptable fit, and precise if it is bounded too."
-    )
-    tables = [
-        Table(
-            experiment.capitalize(),
-            ["model", *shares_shown, "median", "median error"],
-            [
-                [
-                    model,
-                    *(f"{own[key]:.1%}" if key in own else "" for key in shares_shown),
-                    *(number(own.get(key, np.nan)) for key in ("median", "median_error")),
-                ]
-                for (name, model), own in every.items()
-                if name == experiment
-            ],
-            note * (experiment == NO_NOISE),
-        )
-        for experiment in results.experiment.values.tolist()
-    ]
+    tables = [_table(name, by_model) for name, by_model in by_experiment.items()]
     return Findings(sentence, details, tables)
+
+
+def _sentence(experiment: str, by_model: dict[str, Scores], level: float) -> str:
+    """Fieller's sets beside Wald's, if both were found, or else how the first model fares."""
+    fieller, wald = by_model.get("fa21", {}), by_model.get("me", {})
+    if "coverage" in fieller and "coverage" in wald:
+        return (
+            f"With {experiment}, Fieller's {percent(level)} sets cover the true amplitude in "
+            f"{fieller['coverage']:.1%} of the proper fits and Wald's in {wald['coverage']:.1%}; "
+            "they hold 1 but not 0, with a significant correlation, in "
+            f"{fieller['conclusive']:.0%} and {wald['conclusive']:.0%}."
+        )
+    model = next(iter(by_model))
+    proper = by_model[model]["proper"]
+    return f"With {experiment}, {model} is proper in {proper:.0%} of the repeats."
+
+
+def _gain_from_weights(unweighted: Scores, weighted: Scores) -> str:
+    return (
+        "Where the noise changes, weights take the median error of fa21 from "
+        f"{unweighted.get('median_error', np.nan):.2g} to {weighted['median_error']:.2g}, "
+        "and its share of precise conclusions from "
+        f"{unweighted.get('precise', np.nan):.0%} to {weighted['precise']:.0%}."
+    )
+
+
+def _table(experiment: str, by_model: dict[str, Scores]) -> Table:
+    rows = []
+    for model, model_scores in by_model.items():
+        shares = [f"{model_scores[key]:.1%}" if key in model_scores else "" for key in _SHARES]
+        medians = [number(model_scores.get(key, np.nan)) for key in ("median", "median_error")]
+        rows.append([model, *shares, *medians])
+    return Table(
+        title=experiment.capitalize(),
+        columns=["model", *_SHARES, "median", "median error"],
+        rows=rows,
+        note=_NOTE_ON_SHARES if experiment == NO_NOISE else "",
+    )
