@@ -1,91 +1,167 @@
-"""The area means of the observations, signals and controls, and their change."""
+"""The area means of the observations, signals and controls, and their change.
+
+Each entry is one component, such as a box, at one step. A component may lack some steps.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-import xarray as xr
+from numpy.typing import NDArray
 
 from climinfer.core.arrays import Floats, Ints, ratio
 from climinfer.core.errors import InputError
 from climinfer.core.settings import period_months
-from climinfer.methods.fingerprint.settings import Fingerprint
-from climinfer.methods.shared.labels import labelled
 
-Periods = tuple[tuple[str, str], tuple[str, str]]
+Period = tuple[str, str]
+
+_AREA_MEAN_COMPONENT = "Laplacian 1"
+"""Where the components are Laplacians, the first is the area mean, and the rest add nothing."""
+_WHOLE_AREA = 0.995
+"""A share that would be written as 100%."""
 
 
-def changes(
-    whitening: xr.Dataset, y: Floats, x: Floats, controls: Floats, settings: Fingerprint
-) -> xr.Dataset:
-    """Area means by step, and their change. Each component is taken about its own mean."""
-    names, years, shares = (whitening[key].values for key in ("component", "year", "share"))
-    steps, step = np.unique(years, return_inverse=True)
-    if len(steps) < 2:
-        return xr.Dataset()
-    if "Laplacian 1" in names:
-        shares = shares * (names == "Laplacian 1")
-    component = np.unique(names, return_inverse=True)[1]
-    vectors = np.vstack([y, x, controls])
-    vectors -= np.array([np.bincount(component, row) / np.bincount(component) for row in vectors])[
-        :, component
-    ]
-    means = np.array(
-        [np.bincount(step, row * shares) / np.bincount(step, shares) for row in vectors]
-    )
-    weights, span = _change_weights(years, component, shares, settings.change)
-    change = vectors @ weights
-    count, units = len(x), whitening.attrs["units"]
-    return xr.Dataset(
-        {
-            "observed_mean": labelled("year", means[0], "observed area-mean anomaly", units),
-            "signal_mean": labelled(
-                "signal year", means[1 : 1 + count], "area-mean anomaly of each signal"
-            ),
-            "control_spread": labelled(
-                "year",
-                means[1 + count :].std(axis=0, ddof=1),
-                "standard deviation of the controls' area means",
-                units,
-            ),
-            "observed_change": labelled("", change[0], f"observed change {span}", units),
-            "signal_change": labelled("signal", change[1 : 1 + count], "change of each signal"),
-            "change_span": labelled("", span, "how the change is taken"),
-        },
-        coords={"year": steps},
+@dataclass(frozen=True)
+class Changes:
+    """Area-mean anomalies by step, and their change."""
+
+    years: Floats
+    """(step,)."""
+    observed_mean: Floats
+    """(step,)."""
+    signal_means: Floats
+    """(signal, step)."""
+    control_spread: Floats
+    """(step,): the standard deviation of the control segments' area means."""
+    observed_change: float
+    signal_changes: Floats
+    """(signal,)."""
+    span: str
+    """How the change is taken, in words."""
+
+
+class Entries(NamedTuple):
+    """What each entry of the diagnostic stands for. Each array is (entry,)."""
+
+    years: Floats
+    component_names: NDArray[np.str_]
+    area_shares: Floats
+
+
+class _ChangeWeights(NamedTuple):
+    weights: Floats
+    """(entry,): a vector's product with them is its change."""
+    span: str
+    """How the change is taken, in words."""
+
+
+def area_mean_changes(
+    entries: Entries,
+    observed: Floats,
+    signals: Floats,
+    controls: Floats,
+    periods: tuple[Period, Period] | None,
+) -> Changes | None:
+    """The area means, and their change between `periods` or else by the trend; none for one step.
+
+    Each component is first taken about its mean in time, so that the area mean does not jump where
+    one of them begins or ends.
+
+    observed, signals, controls: (entry,), (signal, entry) and (segment, entry), all without area
+        weights.
+    """
+    years, step_of_entry = np.unique(entries.years, return_inverse=True)
+    if len(years) < 2:
+        return None
+    _, component_of_entry = np.unique(entries.component_names, return_inverse=True)
+    shares = entries.area_shares
+    if _AREA_MEAN_COMPONENT in entries.component_names:
+        shares = np.where(entries.component_names == _AREA_MEAN_COMPONENT, shares, 0)
+
+    anomalies = np.vstack([observed, signals, controls])
+    observed_row = 0
+    signal_rows = slice(1, 1 + len(signals))
+    control_rows = slice(1 + len(signals), None)
+    component_means = _group_means(anomalies, component_of_entry, np.ones(len(shares)))
+    anomalies -= component_means[:, component_of_entry]
+
+    area_means = _group_means(anomalies, step_of_entry, shares)
+    weights, span = _change_weights(entries.years, component_of_entry, shares, periods)
+    changes = anomalies @ weights
+    return Changes(
+        years=years,
+        observed_mean=area_means[observed_row],
+        signal_means=area_means[signal_rows],
+        control_spread=area_means[control_rows].std(axis=0, ddof=1),
+        observed_change=changes[observed_row],
+        signal_changes=changes[signal_rows],
+        span=span,
     )
 
 
 def _change_weights(
-    years: Floats, component: Ints, shares: Floats, periods: Periods | None
-) -> tuple[Floats, str]:
-    """The weight of each entry in the change, and how the change is taken, in words.
+    years: Floats, component: Ints, shares: Floats, periods: tuple[Period, Period] | None
+) -> _ChangeWeights:
+    """The weights that give the area mean of each component's own change.
 
-    It is the area mean of each component's own change, so that one with gaps counts with its area.
-    A component is left out if it lacks a period, or for a trend over half of the steps.
+    A component with gaps thus counts with its whole area. It is left out if it has no step in one
+    of the periods, or for a trend if it has under half as many steps as the most complete one.
+
+    years, component, shares: (entry,), each entry's date, component number and share of the area.
     """
-
-    def summed(values: Floats) -> Floats:
-        """Over the entries of each entry's component."""
-        return np.bincount(component, values).astype(float)[component]
-
-    steps, counts = np.unique(years), summed(np.ones(len(years)))
+    steps = np.unique(years)
+    step_counts = _component_sums(np.ones(len(years)), component)
     if periods:
-        earlier, later = (
-            ((years >= first / 12) & (years < (last + 1) / 12)).astype(float)
-            for first, last in map(period_months, periods)
-        )
-        weights = ratio(later, summed(later)) - ratio(earlier, summed(earlier))
-        span = "from " + " to ".join("-".join(period) for period in periods)
+        earlier, later = periods
+        weights = _mean_weights(years, component, later) - _mean_weights(years, component, earlier)
+        span = f"from {'-'.join(earlier)} to {'-'.join(later)}"
     else:
-        offsets = years - summed(years) / counts
-        length = steps[-1] - steps[0] + np.diff(steps).min()
-        weights = length * ratio(offsets, summed(offsets**2), 2 * counts >= counts.max())
+        weights = _trend_weights(years, component, step_counts)
         span = f"as the linear trend over all {len(steps)} steps"
-    known = ~np.isnan(weights)
-    covered = np.sum(known * shares / counts)
-    if not covered and periods:
+
+    # Each of a component's entries repeats its share of the area, hence the division.
+    has_change = ~np.isnan(weights)
+    covered_area = np.sum(np.where(has_change, shares, 0) / step_counts)
+    if periods and not covered_area:
         raise InputError(
             f"each period of `change` needs a step of the data, which run from {steps[0]:g} "
             f"to {steps[-1]:g}"
         )
-    if (share := covered / np.sum(shares / counts)) < 0.995:
-        span += f", on the {share:.0%} of the area that has the data for it"
-    return np.nan_to_num(weights) * shares / covered, span
+    covered_share = covered_area / np.sum(shares / step_counts)
+    if covered_share < _WHOLE_AREA:
+        span += f", on the {covered_share:.0%} of the area that has the data for it"
+    return _ChangeWeights(np.nan_to_num(weights) * shares / covered_area, span)
+
+
+def _mean_weights(years: Floats, component: Ints, period: Period) -> Floats:
+    """The (entry,) weights of each component's mean over a period; missing if it has no step
+    there."""
+    first_month, last_month = period_months(period)
+    within = ((years >= first_month / 12) & (years < (last_month + 1) / 12)).astype(float)
+    return ratio(within, _component_sums(within, component))
+
+
+def _trend_weights(years: Floats, component: Ints, step_counts: Floats) -> Floats:
+    """The (entry,) weights of each component's least-squares slope, times the record's length.
+
+        weight = length (t - mean t) / sum (t - mean t)^2
+
+    The mean and the sum are over the component's steps. The length runs from the start of the
+    record's first step to the end of its last. A component with too few steps has missing weights.
+    """
+    steps = np.unique(years)
+    length = steps[-1] - steps[0] + np.diff(steps).min()
+    offsets = years - _component_sums(years, component) / step_counts
+    enough_steps = 2 * step_counts >= step_counts.max()
+    return length * ratio(offsets, _component_sums(offsets**2, component), enough_steps)
+
+
+def _component_sums(values: Floats, component: Ints) -> Floats:
+    """For each entry, the sum of the (entry,) values over its component."""
+    return np.bincount(component, values).astype(float)[component]
+
+
+def _group_means(vectors: Floats, group: Ints, weights: Floats) -> Floats:
+    """From (vector, entry) to (vector, group): the weighted mean of the entries in each group."""
+    sums = np.array([np.bincount(group, vector * weights) for vector in vectors])
+    return sums / np.bincount(group, weights)

@@ -77,16 +77,22 @@ class Fingerprint(Analysis):
     def _consistent(self) -> Self:
         if self.truncation and self.covariance != "eof":
             raise ValueError("`truncation` goes with `covariance: eof`")
-        for name in {name for own in self.combinations.values() for name in own} - set(
-            self.signals
-        ):
+        combined = {name for terms in self.combinations.values() for name in terms}
+        unknown = combined - set(self.signals)
+        if unknown:
+            name = unknown.pop()
             raise ValueError(f"`combinations` names '{name}'; {suggestion(name, self.signals)}")
         if len(self.combinations) not in (0, len(self.signals)):
             raise ValueError(
                 f"`combinations` needs {len(self.signals)} entries, as many as `signals`"
             )
-        self.groups()
+        self.groups()  # It refuses datasets and steps that do not go with controls.
         return self
+
+    @property
+    def leading_estimator(self) -> str:
+        """The one that gives the verdicts."""
+        return self.estimators[0]
 
     @property
     def diagnostic(self) -> Diagnostic:

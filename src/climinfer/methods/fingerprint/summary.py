@@ -14,29 +14,37 @@ _MOST_LEANING = 0.75
 """A random bias of so many standard errors takes the coverage of a 95% interval to 88%."""
 
 
+def of_leading_estimator(results: xr.Dataset) -> xr.Dataset:
+    """The results of the study's first estimator, which gives the verdicts."""
+    return results.isel(estimator=0)
+
+
 def _factor(results: xr.Dataset, signal: str, estimator: str | None = None) -> Estimate:
-    return Estimate(
-        *results.scaling.sel(signal=signal, estimator=estimator or results.estimator[0]).values
-    )
+    """By default the leading estimator's."""
+    fit = results.sel(estimator=estimator) if estimator else of_leading_estimator(results)
+    return Estimate(*fit.scaling.sel(signal=signal).values)
 
 
-def attributable(results: xr.Dataset, signal: str) -> Estimate:
+def attributable_change(results: xr.Dataset, signal: str) -> Estimate:
+    """The signal's scaling factor times its change in the area mean."""
     return _factor(results, signal).times(float(results.signal_change.sel(signal=signal)))
 
 
 def summary_rows(results: xr.Dataset) -> Iterator[Row]:
-    attrs, estimators = results.attrs, results.estimator.values.tolist()
-    for key in (
-        "entries",
-        "segments",
-        "dof",
-        "modes" if attrs["covariance"] == "eof" else "shrinkage",
-    ):
+    yield from _overall_rows(results)
+    for signal in results.signal.values.tolist():
+        yield from _signal_rows(results, signal)
+
+
+def _overall_rows(results: xr.Dataset) -> Iterator[Row]:
+    attrs = results.attrs
+    regularisation = "modes" if attrs["covariance"] == "eof" else "shrinkage"
+    for key in ("entries", "segments", "dof", regularisation):
         yield Row("all", key, attrs[key])
-    for estimator in estimators:
-        own = results.sel(estimator=estimator)
-        yield Row("all", f"residual_{estimator}", float(own.misfit), p_value=float(own.p_value))
-        yield Row("all", f"residual_ratio_{estimator}", float(own.misfit_ratio))
+    for estimator in results.estimator.values.tolist():
+        fit = results.sel(estimator=estimator)
+        yield Row("all", f"residual_{estimator}", float(fit.misfit), p_value=float(fit.p_value))
+        yield Row("all", f"residual_ratio_{estimator}", float(fit.misfit_ratio))
     if "observed_change" in results:
         yield Row(
             "all",
@@ -45,86 +53,102 @@ def summary_rows(results: xr.Dataset) -> Iterator[Row]:
             units=attrs["units"],
             note=results.change_span.item(),
         )
-    for signal, comparable in zip(
-        results.signal.values.tolist(), results.comparable.values, strict=True
-    ):
-        size_note = "" if results.simulated.sel(signal=signal) else NOT_SIMULATED
-        yield from _factor(results, signal).verdict_rows(
-            signal, comparable=bool(comparable), size_note=size_note
-        )
-        for estimator in estimators:
-            yield _factor(results, signal, estimator).row(
-                signal, f"scaling_{estimator}", attrs["level"]
-            )
-        if "observed_change" in results:
-            yield attributable(results, signal).row(
-                signal, "attributable_change", attrs["level"], attrs["units"]
-            )
 
 
-def _attenuated(results: xr.Dataset) -> bool:
-    return bool(results.estimator[0] == "ols" and results.attrs["noisy_signals"])
-
-
-def _caveats(results: xr.Dataset) -> Iterator[str]:
-    if results.p_value[0] < 1 - results.attrs["level"]:
-        yield "The residual is larger than the controls explain, so these intervals are too narrow."
-    if "leaning" in results and (weak := results.leaning.values > _MOST_LEANING).any():
-        yield (
-            "The control segments differ in how much they vary. If the ensembles and the "
-            f"observations differ as much, the interval of {listing(results.signal.values[weak])} "
-            "is too narrow; larger ensembles or fewer boxes would help."
-        )
-    if _attenuated(results):
-        yield "Noise in the signals biases these factors towards 0, so their sizes are not judged."
+def _signal_rows(results: xr.Dataset, signal: str) -> Iterator[Row]:
+    level = results.attrs["level"]
+    yield from _factor(results, signal).verdict_rows(
+        signal,
+        comparable=bool(results.comparable.sel(signal=signal)),
+        size_note="" if results.simulated.sel(signal=signal) else NOT_SIMULATED,
+    )
+    for estimator in results.estimator.values.tolist():
+        yield _factor(results, signal, estimator).row(signal, f"scaling_{estimator}", level)
+    if "observed_change" in results:
+        change = attributable_change(results, signal)
+        yield change.row(signal, "attributable_change", level, results.attrs["units"])
 
 
 def findings(results: xr.Dataset) -> Findings:
-    attrs, signals, estimators = (
-        results.attrs,
-        results.signal.values.tolist(),
-        results.estimator.values.tolist(),
-    )
-    judged = results.simulated.astype(bool) & (not _attenuated(results))
-    verdicts = [_factor(results, s).verdict(bool(judged.sel(signal=s))) for s in signals]
-    parts = [
-        f"{s} is {verdict}, with a factor of {_factor(results, s).text()}"
-        for s, verdict in zip(signals, verdicts, strict=True)
+    verdicts = {signal: _verdict(results, signal) for signal in results.signal.values.tolist()}
+    clauses = [
+        f"{signal} is {verdict}, with a factor of {_factor(results, signal).text()}"
+        for signal, verdict in verdicts.items()
     ]
-    whitening = {
+    answer = f"At the {percent(results.attrs['level'])} level, {'; '.join(clauses)}."
+    return Findings(
+        sentence=" ".join([answer, *_caveats(results)]),
+        details=list(_details(results)),
+        tables=[_factors_table(results, verdicts)],
+    )
+
+
+def _biased_towards_zero(results: xr.Dataset) -> bool:
+    """Whether the verdicts come from ordinary least squares on signals with noise."""
+    return bool(of_leading_estimator(results).estimator == "ols" and results.attrs["noisy_signals"])
+
+
+def _verdict(results: xr.Dataset, signal: str) -> str:
+    judge_size = bool(results.simulated.sel(signal=signal)) and not _biased_towards_zero(results)
+    return _factor(results, signal).verdict(judge_size)
+
+
+def _caveats(results: xr.Dataset) -> Iterator[str]:
+    if of_leading_estimator(results).p_value < 1 - results.attrs["level"]:
+        yield "The residual is larger than the controls explain, so these intervals are too narrow."
+    if "leaning" in results:
+        in_doubt = results.signal.values[results.leaning.values > _MOST_LEANING]
+        if len(in_doubt):
+            yield (
+                "The control segments differ in how much they vary. If the ensembles and the "
+                f"observations differ as much, the interval of {listing(in_doubt)} is too narrow; "
+                "larger ensembles or fewer boxes would help."
+            )
+    if _biased_towards_zero(results):
+        yield "Noise in the signals biases these factors towards 0, so their sizes are not judged."
+
+
+def _details(results: xr.Dataset) -> Iterator[str]:
+    attrs = results.attrs
+    covariance_texts = {
         "ledoit-wolf": f"Ledoit-Wolf shrinkage of {attrs['shrinkage']:.2g}",
         "separable": "a covariance that is a product of time and space",
         "eof": counted(attrs["modes"], "EOF"),
-    }[attrs["covariance"]]
-    details = [
+    }
+    yield (
         f"{attrs['entries']:,} observed values are whitened by {attrs['segments']} control "
-        f"segments, with {whitening}."
-    ]
-    if not np.isnan(p_value := float(results.p_value[0])):
-        details.append(
-            f"The residual is {float(results.misfit_ratio[0]):.2g} times that of a typical "
-            f"control segment (p = {p_value:.2g})."
+        f"segments, with {covariance_texts[attrs['covariance']]}."
+    )
+    fit = of_leading_estimator(results)
+    if not np.isnan(fit.p_value):
+        yield (
+            f"The residual is {float(fit.misfit_ratio):.2g} times that of a typical control "
+            f"segment (p = {float(fit.p_value):.2g})."
         )
-    if covariates := [s for s in signals if not results.simulated.sel(signal=s)]:
-        details.append(
+    covariates = results.signal.values[results.simulated.values == 0].tolist()
+    if covariates:
+        yield (
             f"{listing(covariates)}: not a simulated response, so the factor is the change for "
             "each unit of the signal, and 1 has no meaning."
         )
+
+
+def _factors_table(results: xr.Dataset, verdicts: dict[str, str]) -> Table:
+    estimators = results.estimator.values.tolist()
+    units = results.attrs["units"]
+    has_change = "observed_change" in results
+    rows = []
+    for signal, verdict in verdicts.items():
+        factors = [_factor(results, signal, estimator).text() for estimator in estimators]
+        row = [signal, verdict, *factors]
+        if has_change:
+            row.append(attributable_change(results, signal).text(units))
+        rows.append(row)
+
     columns = ["signal", "verdict", *(estimator.upper() for estimator in estimators)]
-    rows = [
-        [s, verdict, *(_factor(results, s, e).text() for e in estimators)]
-        for s, verdict in zip(signals, verdicts, strict=True)
-    ]
-    note = f"{percent(attrs['level'])} confidence sets in brackets."
-    if "observed_change" in results:
+    note = f"{percent(results.attrs['level'])} confidence sets in brackets."
+    if has_change:
         columns.append("attributable change")
-        rows = [[*row, attributable(results, row[0]).text(attrs["units"])] for row in rows]
-        observed = number(float(results.observed_change), attrs["units"])
+        observed = number(float(results.observed_change), units)
         note += f" The observed change, {results.change_span.item()}, is {observed}."
-    return Findings(
-        " ".join(
-            [f"At the {percent(attrs['level'])} level, {'; '.join(parts)}.", *_caveats(results)]
-        ),
-        details,
-        [Table("Scaling factors", columns, rows, note)],
-    )
+    return Table("Scaling factors", columns, rows, note)
