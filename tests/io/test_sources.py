@@ -249,6 +249,16 @@ def test_a_catalogue_gives_runs_in_their_latest_version(catalogue):
     assert a.attributes["scenario"] == "ssp585" and "no continuation" in b.warnings[0]
 
 
+def test_the_row_numbers_that_pandas_writes_into_a_catalogue_are_no_labels(tmp_path):
+    write_field(tmp_path / "a.nc", field(12), 2000)
+    write_field(tmp_path / "b.nc", field(12), 2001)
+    (tmp_path / "list.csv").write_text(",source_id,member_id,path\n0,M,r1,a.nc\n1,M,r1,b.nc\n")
+    description = {"catalog_file": "list.csv", "assets": {"column_name": "path"}}
+    (tmp_path / "c.json").write_text(json.dumps(description))
+    (run,) = read(tmp_path / "c.json")
+    assert (run.name, len(run.time)) == ("data/M/r1", 24)
+
+
 @pytest.mark.parametrize(
     ("settings", "message"),
     [

@@ -26,6 +26,7 @@ from synthetic import monthly_run
         (1, "in/day", "mm/d", 25.4),
         (1, "m of water equivalent", "kg m**-2", 1000),
         (109, "0.1 degC", "K", 284.05),
+        (1090, "1E-2 degC", "degC", 10.9),
         (109, "tenths of degrees C", "degC", 10.9),
         (2, "degC/decade", "K a-1", 0.2),
         (1, "mm/month", "mm/yr", 12),

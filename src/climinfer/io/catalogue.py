@@ -114,7 +114,8 @@ def _read_csv(address: str, folder: Path) -> list[Row]:
 
 
 def _as_text(row: dict[str, Any]) -> Row:
-    return {column: "" if cell is None else str(cell) for column, cell in row.items()}
+    """A column without a name, such as pandas' row numbers, is left out: "" means no column."""
+    return {column: "" if cell is None else str(cell) for column, cell in row.items() if column}
 
 
 def _first_present(candidates: tuple[str, ...], columns: Collection[str]) -> str:

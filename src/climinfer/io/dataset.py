@@ -126,7 +126,7 @@ def _without_excluded_runs(name: str, by_run: _PiecesByRun, exclude: list[str]) 
     """The runs that `exclude` does not name. Each of its names must stand for some run."""
     exclusions = {run: excluded_by(run.model, run.member, exclude) for run in by_run}
     if unmatched := set(exclude).difference(*exclusions.values()):
-        unknown = next(iter(unmatched))
+        unknown = min(unmatched)
         labels = filter(None, chain.from_iterable(by_run))
         raise InputError(f"{name}: `exclude` names '{unknown}'; {suggestion(unknown, labels)}")
     kept = {run: pieces for run, pieces in by_run.items() if not exclusions[run]}

@@ -288,7 +288,7 @@ def _to_kelvin(units: str) -> Conversion | None:
     """The conversion to kelvin of a temperature or a multiple of one; None for other units."""
     size = 1.0
     if multiple := _MULTIPLE.fullmatch(units.strip()):
-        is_number = re.fullmatch(r"\d+\.?\d*(e.*)?", multiple["size"])
+        is_number = re.fullmatch(r"\d+\.?\d*([eE].*)?", multiple["size"])
         size = float(multiple["size"]) if is_number else 0.1  # Otherwise it says "tenths".
         units = multiple["units"]
     to_kelvin = _TO_KELVIN.get(standard_spelling(units))

@@ -6,6 +6,7 @@ import pytest
 from climinfer import api
 from climinfer.core.errors import InputError
 from climinfer.methods.sensitivity.energy_balance import Planet, responses
+from example import example_of
 from synthetic import yearly
 
 YEARS, ECS, DOUBLING = np.arange(120), 3.0, 3.93
@@ -101,3 +102,15 @@ def test_errors_take_the_observations_units_and_can_stand_for_controls():
         for size, units in ((20, "ZJ"), (2, "1e22 J"))
     ]
     assert uptakes[0].upper == pytest.approx(uptakes[1].upper) and uptakes[0].upper < 5
+
+
+@pytest.mark.parametrize(("stated", "others"), [(2.5, [1, 5]), (1, [2, 4]), (0.5, [1, 0.25])])
+def test_two_other_ratios_of_the_aerosols_are_tried(stated, others):
+    keys = example_of("sensitivity").keys
+    diagnostics = keys["diagnostics"] | {
+        "surface": keys["diagnostics"]["surface"] | {"simulated": "nh"}
+    }
+    model = keys["model"] | {"aerosol_ratio": stated}
+    rows = api.sensitivity(**keys | {"model": model, "diagnostics": diagnostics}).summary.loc["ecs"]
+    tried = [name for name in rows.index if "aerosol_ratio" in name]
+    assert tried == [f"objective_aerosol_ratio_{ratio}" for ratio in others]

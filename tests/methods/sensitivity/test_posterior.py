@@ -124,6 +124,12 @@ def test_a_prior_combines_with_the_data_as_a_product_of_densities(linear):
         linear(priors={"aa": {"mean": 0, "sd": 1}})
 
 
+def test_data_that_need_a_prior_to_fix_the_parameters_give_no_posterior_without_it(linear):
+    rows = linear(truncation=1, priors={"a": {"mean": 2, "sd": 0.3}}).summary.estimate["a"]
+    assert rows["objective"] == pytest.approx(2, abs=0.05)
+    assert "without_priors" not in rows
+
+
 def test_a_truncation_that_moves_the_median_is_in_the_finding(linear):
     """An error along the weakest EOFs, which a shorter truncation leaves out."""
     eofs = np.linalg.svd(CONTROLS - CONTROLS.mean(axis=0))[2]

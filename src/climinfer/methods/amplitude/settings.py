@@ -78,7 +78,7 @@ class Amplitude(Analysis):
             needs = (
                 "`total`" if self.noise_known else "`proxy_noise` (0 for none) or `instrumental`"
             )
-            raise ValueError(f"the model {impossible.pop()} needs {needs}")
+            raise ValueError(f"the model {min(impossible)} needs {needs}")
         return self
 
     @property

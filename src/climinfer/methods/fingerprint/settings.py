@@ -80,7 +80,7 @@ class Fingerprint(Analysis):
         combined = {name for terms in self.combinations.values() for name in terms}
         unknown = combined - set(self.signals)
         if unknown:
-            name = unknown.pop()
+            name = min(unknown)
             raise ValueError(f"`combinations` names '{name}'; {suggestion(name, self.signals)}")
         if len(self.combinations) not in (0, len(self.signals)):
             raise ValueError(

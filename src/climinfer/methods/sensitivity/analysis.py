@@ -100,9 +100,10 @@ def _under_other_ratios(
 ) -> xr.Dataset:
     """The objective posterior with the aerosols spread evenly, and with twice the stated ratio.
 
-    If they are stated to be even, two uneven ratios are tried.
+    If they are stated to be even, two uneven ratios are tried. If twice the ratio is even,
+    half of it is tried instead.
     """
-    ratios = [2.0, 4.0] if stated_ratio == 1 else [1, 2 * stated_ratio]
+    ratios = {1.0: [2.0, 4.0], 0.5: [1, 0.25]}.get(stated_ratio, [1, 2 * stated_ratio])
     quantiles = []
     for ratio in ratios:
         inference = infer(model_runs.simulations(ratio))

@@ -152,6 +152,8 @@ def _prior_doubts(results: xr.Dataset, settings: Sensitivity) -> Iterator[str]:
 
     Its half-width is that of the prior and that of the data on the prior's side, in quadrature.
     """
+    if "without_priors" not in results.posterior:
+        return
     for name, prior in settings.priors.items():
         data_alone = results["quantile"].sel(parameter=name, posterior="without_priors")
         median, lower, upper = estimate_of(data_alone)

@@ -110,7 +110,8 @@ class Inference:
         posteriors["forest_corrected"] = self._log_forest(volume_corrected=True) + stated
         if self.forcing_error:
             posteriors["exact_forcing"] = self.log_objective(exact_forcing=True)
-        if self.priors:
+        # With fewer variables than parameters D'D is singular, and the data alone have no prior.
+        if self.priors and self._variable_count >= len(self.grid.axes):
             prior_of_data_alone = self.grid.log_prior(self._whitened_differences())
             posteriors["without_priors"] = leading_likelihood + prior_of_data_alone
         return posteriors
@@ -162,9 +163,13 @@ class Inference:
     def _whitened_differences(self) -> list[Floats]:
         return [misfit.whitened for misfit in self.misfits.values()]
 
+    @property
+    def _variable_count(self) -> int:
+        return sum(diagnostic.modes for diagnostic in self.evidence.values())
+
     def _check_size(self) -> None:
         parameters = len(self.grid.axes)
-        variables = sum(diagnostic.modes for diagnostic in self.evidence.values())
+        variables = self._variable_count
         if variables + len(self.priors) < parameters:
             raise InputError(
                 f"{parameters} parameters need at least as many whitened variables, and "

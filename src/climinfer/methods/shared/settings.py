@@ -51,7 +51,7 @@ def whitened_group(diagnostic: Diagnostic, simulated: object, prepare: Prepare) 
     both = set(others) & set(datasets_in(diagnostic.control))
     if both:
         raise ValueError(
-            f"'{both.pop()}' is a control and something else too; list it twice in `datasets`"
+            f"'{min(both)}' is a control and something else too; list it twice in `datasets`"
         )
     if prepare.detrend and prepare.detrend.control:
         raise ValueError(

@@ -142,15 +142,16 @@ def correlations(results: xr.Dataset) -> Plot:
     figure, panel_axes = panels(results.sizes["pair"], columns=2, height=2.3)
     for axes, name in zip(panel_axes, results.pair.values, strict=True):
         pair = results.sel(pair=name)
-        by_entry = pair.entry_correlation.dropna("first_entry").values
+        by_entry = pair.entry_correlation.values
+        entries = np.flatnonzero(~np.isnan(by_entry))  # A constant entry has no correlation.
         chance = chance_correlation(float(pair.shared_segments))
         axes.axhspan(-chance, chance, color=_BAND_COLOUR)
-        axes.bar(np.arange(len(by_entry)) + 1, by_entry, color=BLUE)
+        axes.bar(entries + 1, by_entry[entries], color=BLUE)
         axes.set(
             title=name,
             xlabel="entry of the first",
             ylabel="correlation with the second",
-            xlim=(0, len(by_entry) + 1),
+            xlim=(0, entries.max(initial=-1) + 2),
             ylim=(-1, 1),
         )
         axes.locator_params(axis="x", integer=True)
