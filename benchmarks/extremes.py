@@ -8,8 +8,9 @@ import numpy as np
 from benchmarks.measure import Figure, at_two_sizes, fastest, in_r, race
 from climinfer.methods.extremes import scaling
 from climinfer.methods.extremes.attribution import Attribution
+from climinfer.methods.extremes.bootstrap import bootstrap_round
 from climinfer.methods.extremes.calibration.settings import ExtremesTrial
-from climinfer.methods.extremes.calibration.trial import simulated
+from climinfer.methods.extremes.calibration.simulation import simulate
 from climinfer.methods.extremes.settings import Bootstrap
 
 
@@ -18,12 +19,12 @@ def measure(scratch: Path, quick: bool) -> Iterator[Figure]:
     for estimators in (["csei"], *([] if quick else [["csei", "cse"]])):
         region, random = _region(estimators), np.random.default_rng(0)
         seconds = fastest(
-            lambda r=region, g=random: [r.bootstrap_round(Bootstrap(), g) for _ in range(32)], 1
+            lambda r=region, g=random: [bootstrap_round(r, Bootstrap(), g) for _ in range(32)], 1
         )[0]
         name = " and ".join(estimators)
         yield Figure(f"32 x 32 bootstrap of {name}, two ensembles of 50", seconds, "s")
     observed, signals = region.observed, region.signals
-    seconds, ours = fastest(lambda: scaling.independent(observed, signals), 500)
+    seconds, ours = fastest(lambda: scaling.fit_csei(observed, signals), 500)
     tables = {"observed": observed, "first": signals[..., 0], "second": signals[..., 1]}
     theirs = in_r("extremes.R", ["evd", "nleqslv"], scratch, **tables)["alternating"]
     yield from race("two signals, 49 sites, 60 years", seconds, "evd and nleqslv", theirs[0], 200)
@@ -35,9 +36,9 @@ def fit(sites: int) -> Callable[[], object]:
     random, region = np.random.default_rng(0), _region(["csei"])
     signals = np.tile(region.signals, (sites // 49, 1, 1))
     observed = signals.sum(axis=2) + 2 * (1 - random.exponential(size=(sites, 60)) ** 0.15) / 0.15
-    return lambda: scaling.independent(observed, signals)
+    return lambda: scaling.fit_csei(observed, signals)
 
 
 def _region(estimators: list[str]) -> Attribution:
     settings = ExtremesTrial(of="extremes", sites=49, members=50, estimators=estimators)
-    return simulated(settings, np.random.default_rng(0))
+    return simulate(settings, np.random.default_rng(0))

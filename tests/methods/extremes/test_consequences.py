@@ -44,8 +44,8 @@ def test_the_law_of_exact_l_moments_has_scipys_levels_and_periods(shape):
     truth = stats.genextreme(-shape, 30, 2)
     law = Law.of_moments(*l_moments(truth.ppf((np.arange(100_000) + 0.5) / 100_000)[None]))
     assert np.ravel(law) == pytest.approx([30, 2, shape], abs=2e-3)
-    assert law.level(100) == pytest.approx(truth.isf(0.01), abs=0.03)
-    assert law.period(truth.isf(0.05)) == pytest.approx(20, rel=0.01)
+    assert law.return_level(100) == pytest.approx(truth.isf(0.01), abs=0.03)
+    assert law.return_period(truth.isf(0.05)) == pytest.approx(20, rel=0.01)
 
 
 def test_a_bounded_tail_gets_its_own_shape_and_return_period():

@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from scipy import optimize, special, stats
 
-from climinfer.methods.extremes import gev, scaling
+from climinfer.methods.extremes import cse, gev, scaling
+from climinfer.methods.extremes.bootstrap import block_order
 from climinfer.methods.extremes.calibration.fields import gaussian_copula, geometric_gaussian
-from climinfer.methods.extremes.signals import Smoothed, block_order, spline_basis
+from climinfer.methods.extremes.signals import fit_ensemble, spline_basis
 from synthetic import slopes
 
 
@@ -29,7 +30,7 @@ def test_value_and_derivatives_even_near_a_shape_of_zero(shape):
     point = np.array([30, 0.7, shape, 0.8, 1.3])
 
     def evaluated(p):
-        return gev.evaluate(y[..., None], x, p[3:], p[None, :3])
+        return gev.penalised_likelihood(y[..., None], x, p[3:], p[None, :3])
 
     value, gradient, curvature = evaluated(point)
     assert value == pytest.approx(scipy_likelihood(y, x, point[3:], point[None, :3]), abs=1e-9)
@@ -41,7 +42,7 @@ def test_value_and_derivatives_even_near_a_shape_of_zero(shape):
 @pytest.mark.parametrize("shape", [-0.35, 0, 0.3])
 def test_a_long_record_gives_scipys_fit(shape):
     values = stats.genextreme.rvs(-shape, 300, 2, 20_000, random_state=np.random.default_rng(1))
-    (own,), (converged,) = gev.fit_sites(values[None])
+    (own,), (converged,) = gev.fit_stationary(values[None])
     c, location, scale = stats.genextreme.fit(values, -shape, loc=300, scale=2)
     assert converged
     assert [own[0], np.exp(own[1]), own[2]] == pytest.approx([location, scale, -c], abs=3e-3)
@@ -51,7 +52,7 @@ def test_a_long_record_gives_scipys_fit(shape):
 def test_csei_is_the_maximum_that_scipy_finds_despite_gaps(seed):
     y, x = region(seed, 2)
     y[0, 3:9] = np.nan
-    fit = scaling.independent(y, x)
+    fit = scaling.fit_csei(y, x)
     with np.errstate(invalid="ignore"):
         best = optimize.minimize(
             lambda p: -scipy_likelihood(y, x, p[:2], p[2:].reshape(-1, 3)),
@@ -60,27 +61,27 @@ def test_csei_is_the_maximum_that_scipy_finds_despite_gaps(seed):
             options={"xatol": 1e-5, "fatol": 1e-9, "maxfev": 5000, "adaptive": True},
         )
     assert fit.converged and fit.factors == pytest.approx(best.x[:2], abs=1e-3)
-    assert scipy_likelihood(y, x, fit.factors, fit.sites) >= -best.fun - 1e-8
+    assert scipy_likelihood(y, x, fit.factors, fit.parameters) >= -best.fun - 1e-8
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_factors_do_not_depend_on_units_or_the_order_of_sites(seed):
     y, x = region(seed, shape=-0.4 + 0.08 * seed)
-    other = scaling.independent(1.8 * y[::-1] + 273, 1.8 * x[::-1])
+    other = scaling.fit_csei(1.8 * y[::-1] + 273, 1.8 * x[::-1])
     assert other.converged
-    assert other.factors == pytest.approx(scaling.independent(y, x).factors, abs=1e-5)
+    assert other.factors == pytest.approx(scaling.fit_csei(y, x).factors, abs=1e-5)
 
 
 @pytest.mark.parametrize("correlation", [0, 0.6])
 def test_cse_solves_its_equation_and_is_csei_without_correlation(correlation):
     y, x = region(2)
-    matrix, start = np.eye(4) * (1 - correlation) + correlation, scaling.independent(y, x)
-    moved = scaling.Scaling(start.factors + 0.05, start.sites, True)
-    fit = scaling.combined(y, x, scaling.Working(matrix, 1, {}), moved)
+    matrix, start = np.eye(4) * (1 - correlation) + correlation, scaling.fit_csei(y, x)
+    moved = scaling.ScalingFit(start.factors + 0.05, start.parameters, True)
+    fit = cse.fit_cse(y, x, cse.WorkingCorrelation(matrix, 1), moved)
     location, scale, shape = (
-        fit.sites[:, :1] + x @ fit.factors,
-        np.exp(fit.sites[:, 1:2]),
-        fit.sites[:, 2:],
+        fit.parameters[:, :1] + x @ fit.factors,
+        np.exp(fit.parameters[:, 1:2]),
+        fit.parameters[:, 2:],
     )
     (scores,) = slopes(lambda d: stats.genextreme.logpdf(y, -shape, location + d, scale), [0.0])
     root = (1 + shape) * np.sqrt(special.gamma(1 + 2 * shape)) / scale
@@ -94,7 +95,7 @@ def test_the_range_of_exact_correlations_is_found(kind):
     distances = np.abs(np.subtract.outer(*[np.arange(0.0, 2000, 200)] * 2))
     h = distances / 900
     exact = np.exp(-h) if kind == "exponential" else (1 - 1.5 * h + 0.5 * h**3) * (h < 1)
-    assert scaling.Working.fitted(exact, distances, kind).reach == pytest.approx(900, rel=1e-3)
+    assert cse.fit_working_correlation(exact, distances, kind).reach == pytest.approx(900, rel=1e-3)
 
 
 def test_a_large_ensemble_gives_its_signal():
@@ -103,7 +104,7 @@ def test_a_large_ensemble_gives_its_signal():
     noise = stats.genextreme.rvs(0.2, 30, 1, (1, 60, 2000), random_state=np.random.default_rng(0))
     basis = spline_basis(years, 5)
     assert basis.shape == (60, 13)
-    signal = Smoothed.of(truth[:, None] + noise, basis).signal[0]
+    signal = fit_ensemble(truth[:, None] + noise, basis).signal[0]
     assert signal == pytest.approx(truth - truth.mean(), abs=0.09)
 
 

@@ -1,119 +1,128 @@
-"""One region and index as plain arrays, with everything that is estimated from them."""
+"""One region and index as plain arrays, with the scaling factors that are estimated from them."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from climinfer.core.arrays import Bools, Floats
-from climinfer.methods.extremes import scaling
-from climinfer.methods.extremes.correction import Corrected, correct
-from climinfer.methods.extremes.scaling import Scaling, Working
-from climinfer.methods.extremes.settings import Bootstrap
-from climinfer.methods.extremes.signals import Smoothed, block_order
+from climinfer.methods.extremes.correction import CorrectedFit, correct
+from climinfer.methods.extremes.cse import (
+    WorkingCorrelation,
+    fit_cse,
+    fit_working_correlation,
+    score_correlations,
+)
+from climinfer.methods.extremes.scaling import ScalingFit, fit_csei
+from climinfer.methods.extremes.signals import EnsembleFit
 
 ESTIMATORS = ("csei", "cse")
+"""The paper's estimators, in their order along an `estimator` axis."""
+POINTS = ("estimate", "lower", "upper")
+"""What lies along a `point` axis."""
 
 
 @dataclass(frozen=True)
 class Attribution:
+    """The data for equation (1) of Wang et al. (2020). Each fit is made when it is first used."""
+
     observed: Floats
     """Maxima as (site, year). Minima, and their signals, are negated."""
     given: Floats
     """The part of the signals that is not estimated, as (site, year, signal)."""
-    ensembles: tuple[Smoothed, ...]
+    ensembles: tuple[EnsembleFit, ...]
     contrast: Floats
-    """The weight of each ensemble in each signal, as (signal, ensemble)."""
+    """The weight of each ensemble in each signal, as (signal, ensemble). ANT as ALL minus NAT has
+    the weights 1 and -1 (section 3.4.3)."""
     distances: Floats | None = None
-    """Between the sites, if CSE is wanted."""
+    """(site, site), if CSE is wanted."""
     correlation: str = "exponential"
+    """The kind of CSE's working correlation."""
+
+    @property
+    def signal_count(self) -> int:
+        return len(self.contrast)
 
     @cached_property
     def signals(self) -> Floats:
+        """X = given + contrast @ the ensembles' signals, centred in time; (site, year, signal)."""
         signals = self.given - self.given.mean(axis=1, keepdims=True)
-        for ensemble, share in zip(self.ensembles, self.contrast.T, strict=True):
-            signals = signals + ensemble.signal[..., None] * share
+        for ensemble, weights in zip(self.ensembles, self.contrast.T, strict=True):
+            signals = signals + ensemble.signal[..., None] * weights
         return signals
 
     @cached_property
-    def csei(self) -> Scaling:
-        return scaling.independent(self.observed, self.signals)
+    def csei(self) -> ScalingFit:
+        return fit_csei(self.observed, self.signals)
 
     @cached_property
-    def working(self) -> Working:
+    def working(self) -> WorkingCorrelation:
+        """Fitted once, to the scores of CSE-I (section 3.1)."""
         assert self.distances is not None
-        correlations = scaling.score_correlations(self.observed, self.signals, self.csei)
-        return Working.fitted(correlations, self.distances, self.correlation)
+        correlations = score_correlations(self.observed, self.signals, self.csei)
+        return fit_working_correlation(correlations, self.distances, self.correlation)
 
     @cached_property
-    def fits(self) -> list[Scaling]:
-        """CSE-I, then CSE if it is wanted."""
-        if self.distances is None or not self.csei.converged:
-            return [self.csei]
-        return [self.csei, scaling.combined(self.observed, self.signals, self.working, self.csei)]
+    def fits(self) -> dict[str, ScalingFit]:
+        """The paper's fits by estimator. CSE is there if it is wanted and CSE-I has converged."""
+        fits = {"csei": self.csei}
+        if self.distances is not None and self.csei.converged:
+            fits["cse"] = fit_cse(self.observed, self.signals, self.working, start=self.csei)
+        return fits
 
     @cached_property
-    def corrected(self) -> Corrected | None:
-        """Not to be had from an ensemble of one, whose noise is unknown."""
-        if not self.csei.converged or any(one.values.shape[2] < 2 for one in self.ensembles):
+    def paper_factors(self) -> dict[str, Floats]:
+        """The (signal,) factors of both estimators; NaN where a fit failed or was not made."""
+        return factors_by_estimator(self.fits, self.signal_count)
+
+    @cached_property
+    def corrected(self) -> CorrectedFit | None:
+        """None if CSE-I has failed, or if an ensemble has one member, whose noise is unknown."""
+        if not self.csei.converged or any(ensemble.member_count < 2 for ensemble in self.ensembles):
             return None
         return correct(self.observed, self.signals, self.csei, self.ensembles, self.contrast)
 
     @cached_property
-    def uncorrected(self) -> Corrected:
-        """CSE-I with the variance that it has if the signals are taken as exact. That can still
-        tell a factor from 0, since noise in a signal only draws the factor towards 0."""
-        return correct(self.observed, self.signals, self.csei, (), self.contrast[:, :0])
+    def uncorrected(self) -> CorrectedFit:
+        """CSE-I with the variance that it has if the signals are taken as exact.
+
+        That can still tell a factor from 0, since noise in a signal only draws it towards 0.
+        """
+        no_contrast = np.zeros((self.signal_count, 0))
+        return correct(self.observed, self.signals, self.csei, ensembles=(), contrast=no_contrast)
 
     @property
     def correctable(self) -> Bools:
-        return ~self.corrected.too_weak if self.corrected else np.zeros(len(self.contrast), bool)
+        """Which signals have a corrected factor."""
+        if self.corrected is None:
+            return np.zeros(self.signal_count, dtype=bool)
+        return ~self.corrected.too_weak
 
     @property
     def best_factors(self) -> Floats:
-        """The corrected ones where they exist, and else those of CSE-I."""
+        """The corrected factors where they exist, and else those of CSE-I, as (signal,)."""
         corrected = self.corrected.factors if self.corrected else np.nan
         return np.where(self.correctable, corrected, self.csei.factors)
 
-    def corrected_limits(self, level: float) -> Floats:
-        """Estimate, lower and upper limit of each corrected factor, where it exists."""
-        missing = np.full((len(self.contrast), 3), np.nan)
-        return self.corrected.with_limits(level) if self.corrected else missing
+    def corrected_estimates(self, level: float) -> Floats:
+        """The corrected factors with their limits, as (signal, point); NaN where there is none."""
+        if self.corrected is None:
+            return np.full((self.signal_count, len(POINTS)), np.nan)
+        return self.corrected.estimates(level)
 
-    def deciding_limits(self, level: float) -> Floats:
-        """Those that give the verdicts."""
-        limits = self.corrected_limits(level)
+    def deciding_estimates(self, level: float) -> Floats:
+        """What the verdicts rest on, as (signal, point): corrected if possible, else not."""
+        corrected = self.corrected_estimates(level)
         if self.correctable.all():
-            return limits
-        return np.where(np.isnan(limits), self.uncorrected.with_limits(level), limits)
-
-    @property
-    def factors(self) -> Floats:
-        """As (estimator, signal); missing where a fit failed or was not wanted."""
-        return _factors(self.fits, len(self.contrast))
-
-    def bootstrap_round(self, settings: Bootstrap, random: np.random.Generator) -> Floats:
-        """The factors of one refit of the signals, as (reordering, estimator, signal)."""
-        ensembles = tuple(ensemble.reordered(settings.block, random) for ensemble in self.ensembles)
-        signals = replace(self, ensembles=ensembles).signals
-        factors = np.full((settings.observations, *self.factors.shape), np.nan)
-        for row in factors if all(ensemble.converged.all() for ensemble in ensembles) else ():
-            order, refits = block_order(signals.shape[1], settings.block, random), []
-            for k, fit in enumerate(self.fits):
-                observed = (
-                    signals @ fit.factors + (self.observed - self.signals @ fit.factors)[:, order]
-                )
-                refits.append(
-                    scaling.combined(observed, signals, self.working, fit)
-                    if k
-                    else scaling.independent(observed, signals, fit)
-                )
-            row[:] = _factors(refits, len(self.contrast))
-        return factors
+            return corrected
+        return np.where(np.isnan(corrected), self.uncorrected.estimates(level), corrected)
 
 
-def _factors(fits: list[Scaling], signals: int) -> Floats:
-    factors = np.full((len(ESTIMATORS), signals), np.nan)
-    for row, fit in zip(factors, fits, strict=False):
-        row[:] = fit.factors if fit.converged else np.nan
+def factors_by_estimator(fits: Mapping[str, ScalingFit], signal_count: int) -> dict[str, Floats]:
+    """The factors for each of ESTIMATORS, in that order; NaN for one with no converged fit."""
+    factors = {estimator: np.full(signal_count, np.nan) for estimator in ESTIMATORS}
+    for estimator, fit in fits.items():
+        if fit.converged:
+            factors[estimator][:] = fit.factors
     return factors

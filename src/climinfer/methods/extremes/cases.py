@@ -1,34 +1,44 @@
 """From prepared runs to one attribution problem for each region and index."""
 
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from climinfer.core import limits
 from climinfer.core.arrays import Floats, Ints
-from climinfer.core.errors import InputError, concerning, counted, listing
+from climinfer.core.errors import concerning
 from climinfer.core.names import joined
 from climinfer.io import sphere
-from climinfer.io.run import Run, in_common_units
-from climinfer.methods.extremes import gev
+from climinfer.io.run import Run
 from climinfer.methods.extremes.attribution import Attribution
-from climinfer.methods.extremes.screening import (
-    LEAST_YEARS,
-    check_signals,
-    report_dropped,
-    usable_sites,
-)
+from climinfer.methods.extremes.fit_values import FitValues, Layout, fit_values, shared_years
+from climinfer.methods.extremes.screening import check_signals, converging_sites, usable_sites
 from climinfer.methods.extremes.settings import Extremes, Index, given_group
-from climinfer.methods.extremes.signals import Smoothed, spline_basis
+from climinfer.methods.extremes.signals import EnsembleFit, fit_ensemble, spline_basis
+from climinfer.methods.extremes.sources import SignalSources, signal_sources
 from climinfer.methods.shared.context import Context
-from climinfer.prepare.alignment import columns_like, one_run
+from climinfer.prepare.alignment import one_run
 from climinfer.prepare.selection import select
-from climinfer.prepare.settings import Selection
+
+_EARTH_RADIUS_KM = 6371
+_SAME_PLACE_KM = 0.01
+
+
+class StandIn(NamedTuple):
+    """A run that takes the place of the observations in a perfect-model test."""
+
+    name: str
+    values: Floats
+    """(site, year)"""
+    places: list[list[int]]
+    """For each ensemble, the numbers of the members that are this run."""
 
 
 @dataclass(frozen=True)
 class Case:
+    """One index in one region: the arrays to fit, and what is needed to label the results."""
+
     region: str
     index: str
     sign: int
@@ -38,211 +48,146 @@ class Case:
     years: Ints
     site_run: Run
     """The observed run on the sites that are used."""
-    names: list[str]
+    dropped_sites: int
+    signal_names: list[str]
     comparable: list[bool]
     """Whether each signal has the units of what is fitted."""
     simulated: list[bool]
-    """Whether it is a model's response, so that a factor of 1 is the right size."""
+    """Whether each signal is a model's response, so that a factor of 1 is the right size."""
     attribution: Attribution
-    stand_ins: list[tuple[Floats, list[list[int]]]]
-    """For a perfect-model test: each run's values, and its places in each ensemble."""
-    dropped: int
+    stand_ins: list[StandIn]
+    """One for each observed run."""
     runs: list[Run]
+    """All that are used, for the notes and warnings that they carry."""
     warnings: list[str]
+    """The analysis adds to these."""
 
     @property
     def name(self) -> str:
         return joined(self.region, self.index)
 
+    @property
+    def areas(self) -> Floats:
+        """Each site's share of the region, as (site,)."""
+        weights = self.site_run.space.weights
+        return weights / weights.sum()
 
-def cases(settings: Extremes, context: Context) -> Iterator[Case]:
+
+def build_cases(settings: Extremes, context: Context) -> list[Case]:
+    cases = []
     for index_name, index in settings.each_index().items():
         assert index.observed
         runs = context.groups[index_name]
-        observed = (
-            select(runs, index.observed)
-            if settings.perfect_model
-            else [one_run(runs, index.observed, "observed")]
-        )
-        for region_name in settings.regions or [""]:
-            place = joined(region_name, index_name)
-            in_region = list(context.variants[place]) if settings.regions else observed
-            with concerning(place):
-                yield _case(region_name, index_name, index, in_region, settings, context)
+        if settings.perfect_model:
+            observed = select(runs, index.observed)
+        else:
+            observed = [one_run(runs, index.observed, "observed")]
+        for region in settings.regions or [""]:
+            name = joined(region, index_name)
+            in_region = list(context.variants[name]) if settings.regions else observed
+            with concerning(name):
+                cases.append(_build_case(region, index_name, index, in_region, settings, context))
+    return cases
 
 
-def _case(
-    region: str, name: str, index: Index, observed: list[Run], settings: Extremes, context: Context
+def _build_case(
+    region: str,
+    index_name: str,
+    index: Index,
+    observed_runs: list[Run],
+    settings: Extremes,
+    context: Context,
 ) -> Case:
-    signals, first, sign = index.signals or {}, observed[0], -1 if index.tail == "min" else 1
-    terms = [
-        (k, selection, weight, signal.ensemble is not None)
-        for k, signal in enumerate(signals.values())
-        for selection, weight in ((signal.ensemble or signal.given, 1), (signal.minus, -1))
-        if selection
-    ]
-    sources: list[Selection] = []
-    for _, selection, _, estimated in terms:
-        sources += [selection] if estimated and selection not in sources else []
-    members = [
-        in_common_units([first, *select(context.groups[name], source)])[1:] for source in sources
-    ]
-    scaled, simulated = index.fit == "scale", [signal.is_simulated for signal in signals.values()]
-    given = []
-    for k, selection, weight, estimated in terms:
-        if not estimated:
-            run = one_run(context.groups[given_group(name)], selection, "given")
-            given.append((k, in_common_units([first, run])[1] if simulated[k] else run, weight))
-    _check_members(members)
+    """Only a perfect-model test has several observed runs. The first gives the sites and units."""
+    assert index.signals
+    observed = observed_runs[0]
+    signal_names = list(index.signals)
+    simulated = [signal.is_simulated for signal in index.signals.values()]
     warnings: list[str] = []
-    years = _years(observed, [*members, *([run] for _, run, _ in given)], warnings)
 
-    def extremes_of(run: Run, broadcast: bool = True) -> Floats:
-        values = _values(run, first, years, broadcast)
-        return sign * (_logarithms(values, run, years) if scaled else values)
-
-    stand_ins = [extremes_of(run, broadcast=False) for run in in_common_units(observed)]
-    fields = np.zeros((first.space.size, len(years), len(signals)))
-    if scaled and first.units in ("degC", "degF"):
-        warnings.append(f"`fit: scale` suits rain; in {first.units} it hangs on where zero is put")
-    for k, run, weight in given:
-        if scaled and simulated[k]:
-            _check_levels(run, _values(run, first, years), np.exp(sign * stand_ins[0]), warnings)
-        values = extremes_of(run) if simulated[k] else sign * _values(run, first, years)
-        fields[..., k] += weight * values
-    limits.LOADED_VALUES.check(first.space.size * len(years) * sum(map(len, members)) * 4)
-    ensembles = [np.stack([extremes_of(run) for run in own], axis=2) for own in members]
-    usable = usable_sites(stand_ins, fields, ensembles, first, settings.max_missing, warnings)
-    basis = spline_basis(years, settings.knots)
-    smoothed = [
-        Smoothed.of(values[usable] if len(values) > 1 else values, basis) for values in ensembles
-    ]
-    fitted = np.ones(usable.sum(), dtype=bool)
-    for ok in (
-        *(one.converged for one in smoothed),
-        *(gev.fit_sites(y[usable])[1] for y in stand_ins),
-    ):
-        fitted &= ok
-    sites = np.flatnonzero(usable)
-    report_dropped(first, sites[~fitted], "for a GEV fit that does not converge", warnings)
-    sites = sites[fitted]
-    if not len(sites):
-        raise InputError("; ".join(["no site is left", *warnings]))
-
-    contrast = np.zeros((len(signals), len(sources)))
-    for k, selection, weight, estimated in terms:
-        if estimated:
-            contrast[k, sources.index(selection)] += weight
-    attribution = Attribution(
-        stand_ins[0][sites],
-        fields[sites],
-        tuple(one.take(np.flatnonzero(fitted)) for one in smoothed),
-        contrast,
-        _distances(first.keep(sites), warnings) if "cse" in settings.estimators else None,
-        settings.correlation,
+    sources = signal_sources(
+        list(index.signals.values()),
+        observed,
+        extreme_runs=context.groups[index_name],
+        given_runs=context.groups.get(given_group(index_name), ()),
     )
-    check_signals(attribution, list(signals), warnings)
-    places = [
-        [[m for m, run in enumerate(own) if run.name == one.name] for own in members]
-        for one in observed
+    layout = Layout(
+        observed=observed,
+        years=shared_years(observed_runs, sources, warnings),
+        sign=-1 if index.tail == "min" else 1,
+        scaled=index.fit == "scale",
+    )
+    values = fit_values(layout, observed_runs, sources, warnings)
+    sites, ensembles = _choose_sites_and_fit_ensembles(values, layout, settings, warnings)
+    site_run = observed.keep(sites)
+
+    stand_ins = [
+        StandIn(name=run.name, values=maxima[sites], places=sources.places_of(run))
+        for run, maxima in zip(observed_runs, values.observed, strict=True)
     ]
-    if not settings.perfect_model and any(places[0]):
+    attribution = Attribution(
+        observed=stand_ins[0].values,
+        given=values.given[sites],
+        ensembles=ensembles,
+        contrast=sources.contrast,
+        distances=_distances(site_run, warnings) if "cse" in settings.estimators else None,
+        correlation=settings.correlation,
+    )
+    check_signals(attribution, signal_names, warnings)
+    if not settings.perfect_model and any(sources.places_of(observed)):
         warnings.append(
-            f"{first.name} is both observed and in an ensemble; use `exclude` or `perfect_model`"
+            f"{observed.name} is both observed and in an ensemble; use `exclude` or `perfect_model`"
         )
     return Case(
-        region,
-        name,
-        sign,
-        scaled,
-        years,
-        first.keep(sites),
-        list(signals),
-        [
-            simulated[k]
-            or (not scaled and all(run.units == first.units for j, run, _ in given if j == k))
-            for k in range(len(signals))
-        ],
-        simulated,
-        attribution,
-        [(y[sites], own) for y, own in zip(stand_ins, places, strict=True)],
-        first.space.size - len(sites),
-        [*observed, *(run for own in members for run in own), *(run for _, run, _ in given)],
-        warnings,
+        region=region,
+        index=index_name,
+        sign=layout.sign,
+        scaled=layout.scaled,
+        years=layout.years,
+        site_run=site_run,
+        dropped_sites=observed.space.size - len(sites),
+        signal_names=signal_names,
+        comparable=_comparable(sources, layout),
+        simulated=simulated,
+        attribution=attribution,
+        stand_ins=stand_ins,
+        runs=[*observed_runs, *(run for runs in sources.run_groups for run in runs)],
+        warnings=warnings,
     )
 
 
-def _check_members(members: list[list[Run]]) -> None:
-    for own in members:
-        if len(models := {run.model for run in own}) > 1:
-            own[0] = own[0].warning(
-                f"{listing(sorted(models))} are fitted as one ensemble, with one mean and one "
-                "variability; take `anomaly` if their means differ"
-            )
+def _choose_sites_and_fit_ensembles(
+    values: FitValues, layout: Layout, settings: Extremes, warnings: list[str]
+) -> tuple[Ints, tuple[EnsembleFit, ...]]:
+    """The numbers of the sites at which everything can be fitted, and the ensembles' fits there."""
+    usable = usable_sites(values, layout.observed, settings.max_missing, warnings)
+    basis = spline_basis(layout.years, settings.knots)
+    ensembles = [
+        fit_ensemble(maxima[usable] if len(maxima) > 1 else maxima, basis)
+        for maxima in values.ensembles
+    ]
+    converged = converging_sites(usable, values.observed, ensembles, layout.observed, warnings)
+    kept = np.flatnonzero(converged)
+    return usable[kept], tuple(ensemble.at_sites(kept) for ensemble in ensembles)
 
 
-def _years(observed: Sequence[Run], sources: Sequence[Sequence[Run]], warnings: list[str]) -> Ints:
-    """Those of the observations that every signal spans."""
-    for run in (*observed, *(run for own in sources for run in own)):
-        if run.time.frequency != "yearly":
-            raise InputError(
-                f"{run.name} is {run.time.frequency}; end `time` with a year or a season"
-            )
-    spans = np.array(
-        [
-            (min(r.time.years[0] for r in own), max(r.time.years[-1] for r in own))
-            for own in (observed, *sources)
-        ]
-    )
-    first, last = spans[:, 0].max(), spans[:, 1].min()
-    if last - first + 1 < LEAST_YEARS:
-        every = (
-            f"{own[0].dataset} {a} to {b}"
-            for own, (a, b) in zip((observed, *sources), spans, strict=True)
-        )
-        raise InputError(f"the data share fewer than {LEAST_YEARS} years: {listing(every)}")
-    if (first, last) != tuple(spans[0]):
-        warnings.append(f"only {first} to {last} are used, which all the signals cover")
-    return np.arange(first, last + 1)
-
-
-def _values(run: Run, observed: Run, years: Ints, broadcast: bool = True) -> Floats:
-    """As (site, year). A single series with no position serves every site."""
-    steps = np.flatnonzero(np.isin(run.time.years, years))
-    values = np.full((run.space.size + 1, len(years)), np.nan)
-    values[:-1, run.time.years[steps] - years[0]] = run.take(steps).load().T
-    if broadcast and run.space.size == 1 and not run.space.is_located:
-        return values[:1]
-    return values[columns_like(run, observed)]
-
-
-def _logarithms(values: Floats, run: Run, years: Ints) -> Floats:
-    if len(low := np.argwhere(values <= 0)):
-        raise InputError(
-            f"`fit: scale` needs values above 0, and {run.name} has {counted(len(low), 'value')} "
-            f"at or below it, as in {years[low[0, 1]]}; if they are gaps, say `missing: [0]` in "
-            "the dataset; else leave those sites out, or use `fit: shift`"
-        )
-    return np.log(values)
-
-
-def _check_levels(signal: Run, values: Floats, observed: Floats, warnings: list[str]) -> None:
-    """The logarithm of a change is not the change of a logarithm."""
-    need = f"under `fit: scale`, the simulated signal {signal.name} must be the extremes' own level"
-    lowest, highest = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
-    if np.any(lowest <= 0) or np.nanmedian(highest / lowest) > 5:
-        raise InputError(f"{need}, and it looks like a change; add the level that it changes from")
-    if not 1 / 3 < (ratio := np.nanmedian(values) / np.nanmedian(observed)) < 3:
-        warnings.append(f"{need}, not a change, and it is {ratio:.2g} times the observed level")
+def _comparable(sources: SignalSources, layout: Layout) -> list[bool]:
+    """Whether each signal has the units of what is fitted. Only a covariate can lack them."""
+    comparable = [True] * len(sources.contrast)
+    for term in sources.given:
+        if not term.simulated and (layout.scaled or term.run.units != layout.observed.units):
+            comparable[term.signal] = False
+    return comparable
 
 
 def _distances(run: Run, warnings: list[str]) -> Floats | None:
-    """Great-circle distances in kilometres."""
+    """Great-circle distances in kilometres, as (site, site); None if they cannot serve CSE."""
     if run.space.is_located:
         limits.CSE_SITES.check(run.space.size)
         points = sphere.to_vectors(run.space.lat, run.space.lon)
-        distances = 6371 * np.arccos((points @ points.T).clip(-1, 1)) * (1 - np.eye(len(points)))
-        if distances.max() > 0.01:
+        distances = _EARTH_RADIUS_KM * np.arccos((points @ points.T).clip(-1, 1))
+        np.fill_diagonal(distances, 0)  # Rounding leaves a site slightly apart from itself.
+        if distances.max() > _SAME_PLACE_KM:
             return distances
     warnings.append("CSE is left out, since it needs sites at two or more known positions")
     return None

@@ -1,6 +1,6 @@
 """The findings of `extremes` in words, and the tables of the report."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 import xarray as xr
@@ -10,39 +10,100 @@ from climinfer.io.summary import Findings, Table
 from climinfer.methods.extremes.reading import (
     KIND_NAMES,
     SignalResult,
+    each_case,
     each_signal,
+    estimated_kinds,
+    is_perfect_model,
     scale_changes,
     sites_disagree,
 )
 from climinfer.methods.shared.labels import number, percent
 from climinfer.methods.shared.verdicts import Estimate
 
+_NOISELESS = 0.999
+"""A signal with a reliability above this is taken to be given, not estimated."""
+_MOST_NAMED = 6
+"""The cases or signals that a caveat names."""
+_MOST_PERFECT_MODEL_SIGNALS = 2
+"""The signals that the sentence of a perfect-model test reports."""
+
 
 def findings(results: xr.Dataset) -> Findings:
-    sentence, details, table = (
-        _perfect_model if results.attrs["mode"] == "perfect_model" else _observed
-    )(results)
-    cases = (results.sel(case=name) for name in results.case.values)
-    rows = [
-        [
-            c.case.item(),
-            c.extent.item(),
-            f"{int(c.first_year)}-{int(c.last_year)}",
-            str(int(c.sites)),
-            str(int(c.dropped_sites)),
-        ]
-        for c in cases
-    ]
-    return Findings(
-        sentence,
-        details,
-        [table, Table("Sites", ["case", "sites lie at", "years", "used", "dropped"], rows)],
-    )
-
-
-def _observed(results: xr.Dataset) -> tuple[str, list[str], Table]:
     signals = list(each_signal(results))
-    answer = _one_case(results, signals) if results.sizes["case"] == 1 else _many(results, signals)
+    if is_perfect_model(results):
+        sentence = _perfect_model_sentence(signals)
+        details = [
+            "The runs share their signals, so the spread and coverage here hold little of the "
+            "signals' own error."
+        ]
+        table = _perfect_model_table(signals)
+    else:
+        if results.sizes["case"] == 1:
+            answer = _verdicts_sentence(results, signals)
+        else:
+            answer = _detection_counts_sentence(results, signals)
+        sentence = " ".join([answer, *_caveats(results, signals)])
+        details = _details(results, signals)
+        table = _factor_table(results, signals)
+    return Findings(sentence, details, [table, _site_table(results)])
+
+
+def _verdicts_sentence(results: xr.Dataset, signals: list[SignalResult]) -> str:
+    """For a single case."""
+    verdicts = "; ".join(
+        f"{signal.name} is {signal.verdict}, with a factor of {signal.deciding.text()}"
+        for signal in signals
+    )
+    sites = counted(int(results.sites.item()), "site")
+    return f"At the {percent(results.attrs['level'])} level over {sites}, {verdicts}."
+
+
+def _detection_counts_sentence(results: xr.Dataset, signals: list[SignalResult]) -> str:
+    """For several cases."""
+    counts = []
+    for name in results.signal.values:
+        factors = [signal.deciding for signal in signals if signal.name == name]
+        detected = sum(factor.detected for factor in factors)
+        opposite = sum(factor.opposite for factor in factors)
+        count = f"{name} in {detected} of {len(factors)}"
+        if opposite:
+            count += f" (and with a negative factor in {opposite})"
+        counts.append(count)
+    level = percent(results.attrs["level"])
+    return f"At the {level} level, the cases in which a signal is detected are: {listing(counts)}."
+
+
+def _caveats(results: xr.Dataset, signals: list[SignalResult]) -> Iterator[str]:
+    """A sentence for each assumption that is in doubt."""
+    cases = each_case(results)
+    attenuated = [signal.subject for signal in signals if signal.attenuated]
+    disagreeing = [case for case in cases if sites_disagree(case)]
+    changing_scale = [case for case in cases if scale_changes(case)]
+    shifted_rain = [case for case in cases if case.shifted_rain]
+
+    def in_cases(affected: list[xr.Dataset]) -> str:
+        """Names the affected cases, unless all are."""
+        if len(affected) == len(cases):
+            return ""
+        return f" in {listing((case.case.item() for case in affected), _MOST_NAMED)}"
+
+    if attenuated:
+        yield (
+            f"Noise in the signal biases the factor of {listing(attenuated, _MOST_NAMED)} towards "
+            "0, so its size is not judged."
+        )
+    if disagreeing:
+        place = in_cases(disagreeing)
+        yield f"The sites do not share one factor{place}, so it is only their average."
+    if changing_scale:
+        place = in_cases(changing_scale)
+        yield f"The scale changes too{place}, so the return levels and periods are in doubt."
+    elif shifted_rain:
+        place = in_cases(shifted_rain)
+        yield f"Rain is fitted by a shift{place}, which may understate the change of rare levels."
+
+
+def _details(results: xr.Dataset, signals: list[SignalResult]) -> list[str]:
     details = [
         "Verdicts rest on the estimate corrected for noise in the signals, where there is one. "
         "The paper's estimates are biased towards 0 by that noise, and its intervals cover the "
@@ -50,77 +111,25 @@ def _observed(results: xr.Dataset) -> tuple[str, list[str], Table]:
         "That a signal caused the change also needs every important forcing to be among the "
         "signals.",
     ]
-    if all(signal.data.reliability > 0.999 for signal in signals):
+    if all(signal.data.reliability > _NOISELESS for signal in signals):
         details.append(
             "Without an ensemble, only this record shows how much the climate varies over decades. "
             "Where it varies much, the intervals are somewhat too narrow."
         )
     if any(signal.data.simulated for signal in signals):
         details.append("A factor of 1 means that the observed response has the simulated size.")
-    if given := dict.fromkeys(signal.name for signal in signals if not signal.data.simulated):
+    covariates = dict.fromkeys(signal.name for signal in signals if not signal.data.simulated)
+    if covariates:
         change = "change of the extremes' logarithm" if results.scaled.all() else "change"
         details.append(
-            f"{listing(given)}: not a simulated response, so the factor is the {change} for each "
-            "unit of the signal, and 1 has no meaning."
+            f"{listing(covariates)}: not a simulated response, so the factor is the {change} for "
+            "each unit of the signal, and 1 has no meaning."
         )
-    return " ".join([answer, *_caveats(results, signals)]), details, _factor_table(results, signals)
-
-
-def _one_case(results: xr.Dataset, signals: list[SignalResult]) -> str:
-    parts = (
-        f"{signal.name} is {signal.verdict}, with a factor of {signal.deciding.text()}"
-        for signal in signals
-    )
-    sites = counted(int(results.sites[0]), "site")
-    return f"At the {percent(results.attrs['level'])} level over {sites}, {'; '.join(parts)}."
-
-
-def _many(results: xr.Dataset, signals: list[SignalResult]) -> str:
-    counts = []
-    for name in results.signal.values:
-        factors = [signal.deciding for signal in signals if signal.name == name]
-        opposite = sum(factor.opposite for factor in factors)
-        counts.append(
-            f"{name} in {sum(factor.detected for factor in factors)} of {len(factors)}"
-            + f" (and with a negative factor in {opposite})" * bool(opposite)
-        )
-    level = percent(results.attrs["level"])
-    return f"At the {level} level, the cases in which a signal is detected are: {listing(counts)}."
-
-
-def _caveats(results: xr.Dataset, signals: list[SignalResult]) -> Iterator[str]:
-    """A sentence for each assumption that is in doubt."""
-    cases = [results.sel(case=name) for name in results.case.values]
-
-    def where(holds: Callable[[xr.Dataset], bool]) -> str | None:
-        names = [case.case.item() for case in cases if holds(case)]
-        return None if not names else "" if len(names) == len(cases) else f" in {listing(names, 6)}"
-
-    if noisy := [signal.subject for signal in signals if signal.attenuated]:
-        yield (
-            f"Noise in the signal biases the factor of {listing(noisy, 6)} towards 0, so its size "
-            "is not judged."
-        )
-    if (place := where(sites_disagree)) is not None:
-        yield f"The sites do not share one factor{place}, so it is only their average."
-    if (place := where(scale_changes)) is not None:
-        yield f"The scale changes too{place}, so the return levels and periods are in doubt."
-    elif (place := where(lambda case: bool(case.shifted_rain))) is not None:
-        yield f"Rain is fitted by a shift{place}, which may understate the change of rare levels."
+    return details
 
 
 def _factor_table(results: xr.Dataset, signals: list[SignalResult]) -> Table:
-    kinds = [kind for kind in KIND_NAMES if results.scaling.sel(kind=kind).notnull().any()]
-    rows = [
-        [
-            signal.subject,
-            signal.verdict,
-            *(signal.doubt(kind) or signal.factor(kind).text() for kind in kinds),
-            Estimate(*signal.data.level_change.values).text(signal.data.case_units.item()),
-            _period_text(Estimate(*signal.data.later_period.values)),
-        ]
-        for signal in signals
-    ]
+    kinds = estimated_kinds(results.scaling)
     period = f"{results.attrs['return_period']:g}-year"
     columns = [
         "signal",
@@ -129,6 +138,12 @@ def _factor_table(results: xr.Dataset, signals: list[SignalResult]) -> Table:
         f"change of the {period} level",
         f"{period} event now every",
     ]
+    rows = []
+    for signal in signals:
+        factors = [signal.doubt(kind) or signal.factor(kind).text() for kind in kinds]
+        level_change = signal.level_change.text(signal.data.case_units.item())
+        later_period = _period_text(signal.later_period)
+        rows.append([signal.subject, signal.verdict, *factors, level_change, later_period])
     note = (
         f"{percent(results.attrs['level'])} intervals in brackets. Changes are those due to the "
         f"signal from {results.periods.values[0]}. Return periods are in years, at the median site."
@@ -141,36 +156,53 @@ def _period_text(period: Estimate) -> str:
     return f"{value} ({lower} to {upper})" if period.known else value
 
 
-def _perfect_model(results: xr.Dataset) -> tuple[str, list[str], Table]:
-    rows, leads = [], []
-    for signal in each_signal(results):
-        name = signal.subject
-        spreads = {kind: own for kind in KIND_NAMES if (own := signal.over_runs(kind))}
-        for kind, own in spreads.items():
-            shares = (percent(own[key]) if key in own else "" for key in ("coverage", "detected"))
+def _site_table(results: xr.Dataset) -> Table:
+    rows = [
+        [
+            case.case.item(),
+            case.extent.item(),
+            f"{int(case.first_year)}-{int(case.last_year)}",
+            str(int(case.sites)),
+            str(int(case.dropped_sites)),
+        ]
+        for case in each_case(results)
+    ]
+    return Table("Sites", ["case", "sites lie at", "years", "used", "dropped"], rows)
+
+
+def _perfect_model_sentence(signals: list[SignalResult]) -> str:
+    averages = []
+    for signal in signals[:_MOST_PERFECT_MODEL_SIGNALS]:
+        means = []
+        for kind, kind_name in KIND_NAMES.items():
+            statistics = signal.perfect_model_statistics(kind)
+            if statistics:
+                means.append(f"{number(statistics['mean'])} ({kind_name})")
+        averages.append(f"{signal.subject} {listing(means)}")
+    return (
+        "With each run in turn as the observations, the true factor of 1 is on average "
+        f"estimated as: {'; '.join(averages)}."
+    )
+
+
+def _perfect_model_table(signals: list[SignalResult]) -> Table:
+    columns = ["signal", "estimator", "runs", "mean", "sd", "intervals covering 1", "detected"]
+    rows = []
+    for signal in signals:
+        for kind, kind_name in KIND_NAMES.items():
+            statistics = signal.perfect_model_statistics(kind)
+            if not statistics:
+                continue
+            has_limits = "coverage" in statistics
             rows.append(
                 [
-                    name,
-                    KIND_NAMES[kind],
-                    str(own["runs"]),
-                    number(own["mean"]),
-                    number(own["sd"]),
-                    *shares,
+                    signal.subject,
+                    kind_name,
+                    str(statistics["runs"]),
+                    number(statistics["mean"]),
+                    number(statistics["sd"]),
+                    percent(statistics["coverage"]) if has_limits else "",
+                    percent(statistics["detected"]) if has_limits else "",
                 ]
             )
-        leads.append(
-            f"{name} "
-            + listing(
-                f"{number(own['mean'])} ({KIND_NAMES[kind]})" for kind, own in spreads.items()
-            )
-        )
-    sentence = (
-        "With each run in turn as the observations, the true factor of 1 is on average "
-        f"estimated as: {'; '.join(leads[:2])}."
-    )
-    details = [
-        "The runs share their signals, so the spread and coverage here hold little of the "
-        "signals' own error."
-    ]
-    columns = ["signal", "estimator", "runs", "mean", "sd", "intervals covering 1", "detected"]
-    return sentence, details, Table("Perfect-model test", columns, rows)
+    return Table("Perfect-model test", columns, rows)

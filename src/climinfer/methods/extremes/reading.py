@@ -1,4 +1,4 @@
-"""Reading one signal of one case out of the results."""
+"""Reading the results back, case by case and signal by signal."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,6 +14,8 @@ KIND_NAMES = {"corrected": "corrected", "csei": "CSE-I", "cse": "CSE"}
 
 @dataclass(frozen=True)
 class SignalResult:
+    """The results for one signal in one case."""
+
     data: xr.Dataset
 
     @property
@@ -22,6 +24,7 @@ class SignalResult:
 
     @property
     def subject(self) -> str:
+        """The region, index and signal, as tables name them."""
         return joined(self.data.case_region.item(), self.data.case_index.item(), self.name)
 
     def factor(self, kind: str) -> Estimate:
@@ -29,7 +32,16 @@ class SignalResult:
 
     @property
     def deciding(self) -> Estimate:
+        """The factor that gives the verdict."""
         return Estimate(*self.data.deciding.values)
+
+    @property
+    def level_change(self) -> Estimate:
+        return Estimate(*self.data.level_change.values)
+
+    @property
+    def later_period(self) -> Estimate:
+        return Estimate(*self.data.later_period.values)
 
     @property
     def attenuated(self) -> bool:
@@ -38,15 +50,20 @@ class SignalResult:
 
     @property
     def verdict(self) -> str:
-        return self.deciding.verdict(bool(self.data.simulated) and not self.attenuated)
+        size_is_judged = bool(self.data.simulated) and not self.attenuated
+        return self.deciding.verdict(size_is_judged)
 
     def doubt(self, kind: str) -> str:
+        """Why the factor of this kind is not to be trusted, if it is not."""
         return "not reliable: far from CSE-I" if kind == "cse" and self.data.cse_strays else ""
 
-    def over_runs(self, kind: str) -> dict[str, float]:
-        """The statistics of a perfect-model test."""
-        values = self.data.run_scaling.sel(kind=kind).dropna("run", how="all").values
-        estimates, lower, upper = values.T
+    def perfect_model_statistics(self, kind: str) -> dict[str, float]:
+        """Statistics over the runs, by their names in summary.csv; none for fewer than two runs.
+
+        Only the corrected factors have limits, and so the shares `coverage` and `detected`.
+        """
+        by_run = self.data.run_scaling.sel(kind=kind).dropna("run", how="all")
+        estimates, lower, upper = by_run.values.T
         if len(estimates) < 2:
             return {}
         statistics = {"mean": estimates.mean(), "sd": estimates.std(ddof=1), "runs": len(estimates)}
@@ -56,17 +73,33 @@ class SignalResult:
         return statistics
 
 
+def each_case(results: xr.Dataset) -> list[xr.Dataset]:
+    return [results.sel(case=name) for name in results.case.values.tolist()]
+
+
 def each_signal(results: xr.Dataset) -> Iterator[SignalResult]:
-    for case in results.case.values.tolist():
+    for case in each_case(results):
         for signal in results.signal.values.tolist():
-            data = results.sel(case=case, signal=signal)
+            data = case.sel(signal=signal)
+            # A signal that only other cases have is NaN throughout.
             if data.comparable.notnull():
                 yield SignalResult(data)
 
 
+def is_perfect_model(results: xr.Dataset) -> bool:
+    return bool(results.attrs["mode"] == "perfect_model")
+
+
+def estimated_kinds(factors: xr.DataArray) -> list[str]:
+    """The kinds of which there is any factor."""
+    return [kind for kind in KIND_NAMES if factors.sel(kind=kind).notnull().any()]
+
+
 def scale_changes(case: xr.Dataset) -> bool:
+    """Whether the test of a constant scale rejects it."""
     return bool(case.scale_p_value < 1 - case.attrs["level"])
 
 
 def sites_disagree(case: xr.Dataset) -> bool:
+    """Whether the test of one factor for all sites rejects it."""
     return bool(case.scatter_p_value < 1 - case.attrs["level"])

@@ -1,136 +1,137 @@
-"""The paper's two estimators of the scaling factors."""
+"""The model of the observed extremes, and its fit by CSE-I.
+
+This is equation (1) of Wang et al. (2020). At site s in year t,
+
+    Y[s,t] ~ GEV(alpha[s] + X[s,t]' b, sigma[s], xi[s]),
+
+where X holds the signals, and b the scaling factors that all sites share (the paper's beta).
+The arrays have the same names and shapes throughout:
+
+    observed: Y, as (site, year), with NaN for what is missing.
+    signals: X, as (site, year, signal).
+    valid: (site, year), true where Y has a value.
+"""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, special
 
 from climinfer.core.arrays import Bools, Floats
 from climinfer.methods.extremes import gev
 
-_MOST_ROUNDS = 100
+_RESTART_TOLERANCE = 0.1
+"""In log-likelihood, for separate fits that only give the joint one a better start."""
 
 
 @dataclass(frozen=True)
-class Scaling:
+class ScalingFit:
+    """An estimate of all the parameters of equation (1)."""
+
     factors: Floats
-    sites: Floats
-    """Intercept, log scale and shape."""
+    """b, as (signal,)."""
+    parameters: Floats
+    """alpha, log sigma and xi, as (site, 3)."""
     converged: bool
 
+    @property
+    def intercepts(self) -> Floats:
+        return self.parameters[:, gev.INTERCEPT]
+
+    @property
+    def scales(self) -> Floats:
+        return np.exp(self.parameters[:, gev.LOG_SCALE])
+
+    @property
+    def shapes(self) -> Floats:
+        return self.parameters[:, gev.SHAPE]
+
     def residuals(self, observed: Floats, signals: Floats) -> Floats:
-        return observed - signals @ self.factors - self.sites[:, :1]
+        """Y - X' b - alpha, as (site, year)."""
+        return observed - signals @ self.factors - self.intercepts[:, None]
+
+    def derivatives(self, observed: Floats, signals: Floats) -> gev.LocationDerivatives:
+        """The scores S of section 3.1 and their curvatures, as (site, year)."""
+        return gev.location_derivatives(self.residuals(observed, signals), self.parameters)
 
 
-def independent(observed: Floats, signals: Floats, start: Scaling | None = None) -> Scaling:
-    """CSE-I, for (site, year) observations and (site, year, signal) signals centred in time."""
-    first = start.factors if start else least_squares(observed, signals)
-    factors = first.copy()
-    sites = start.sites.copy() if start else gev.moment_start(observed - signals @ first)
-    y, x = np.ascontiguousarray(observed[..., None]), np.ascontiguousarray(signals)
-    if gev.climb(y, x, factors, sites, gev.GAIN):
-        return Scaling(factors, sites, True)
-    # One hard site can shorten the steps of all, so each first goes its own way.
-    factors, sites = first.copy(), gev.fit_sites(observed - signals @ first, enough=0.1)[0]
-    converged = gev.climb(y, x, factors, sites, gev.GAIN)
-    return Scaling(factors, sites, converged)
+def fit_csei(observed: Floats, signals: Floats, start: ScalingFit | None = None) -> ScalingFit:
+    """CSE-I (section 3.2): equation (4) with the identity for a weight matrix,
+
+        sum_(s,t) X[s,t] S[s,t] = 0,    S = d log f(Y) / d mu.
+
+    The root maximises the likelihood of independent sites and years, here with the paper's penalty
+    on each shape. The paper alternates between b and the sites; joint Newton steps reach the same
+    maximum. The signals should be centred in time, which the start from least squares counts on.
+    """
+    if start:
+        start_factors = start.factors
+        parameters = start.parameters.copy()
+    else:
+        start_factors = _least_squares_factors(observed, signals)
+        parameters = gev.moment_start(observed - signals @ start_factors)
+    values = np.ascontiguousarray(observed[..., None])
+    covariates = np.ascontiguousarray(signals)
+
+    factors = start_factors.copy()
+    converged = gev.fit_jointly(values, covariates, factors, parameters, gev.TOLERANCE)
+    if not converged:
+        # One hard site can shorten the steps of all, so each is first brought near its maximum.
+        factors = start_factors.copy()
+        remainders = observed - signals @ start_factors
+        parameters = gev.fit_stationary(remainders, tolerance=_RESTART_TOLERANCE).parameters
+        converged = gev.fit_jointly(values, covariates, factors, parameters, gev.TOLERANCE)
+    return ScalingFit(factors, parameters, converged)
 
 
-def least_squares(observed: Floats, signals: Floats) -> Floats:
+def _least_squares_factors(observed: Floats, signals: Floats) -> Floats:
+    """b = (sum_s w x'x)^-1 sum_s w x'y, as (signal,).
+
+    x and y are a site's centred signals and observations, and w is 1 over the variance of its y.
+    """
     valid = ~np.isnan(observed)
     y = centred(np.where(valid, observed, 0)[..., None], valid)
     x = centred(signals, valid)
-    weights = valid.sum(axis=1)[:, None, None] / (y.mT @ y)
-    return np.linalg.solve((weights * (x.mT @ x)).sum(axis=0), (weights * (x.mT @ y)).sum(axis=0))[
-        :, 0
-    ]
+    w = valid.sum(axis=1)[:, None, None] / (y.mT @ y)
+    products = (w * (x.mT @ x)).sum(axis=0)
+    projections = (w * (x.mT @ y)).sum(axis=0)
+    return np.linalg.solve(products, projections).ravel()
 
 
-def centred(values: Floats, valid: Bools) -> Floats:
-    """(site, year, term) about each site's mean over its valid years, and 0 in the others."""
-    return about_means(values, valid) * valid[..., None]
+class Linearisation(NamedTuple):
+    """Equation (1) near a fit, where it acts like a weighted linear regression.
+
+    Moving the factors by db changes the score S[s,t] by about -I[s] x[s,t]' db.
+    """
+
+    valid: Bools
+    """(site, year)"""
+    scores: Floats
+    """S, as (site, year); 0 in gaps."""
+    information: Floats
+    """I, the mean curvature of a site's values, as (site,)."""
+    centred_signals: Floats
+    """x, as (site, year, signal); 0 in gaps. Centring allows for the fitted intercepts."""
 
 
-def about_means(values: Floats, valid: Bools) -> Floats:
-    """(site, year, term) about each site's mean over its valid years."""
-    counts = np.maximum(valid.sum(axis=1), 1)
-    return values - (valid / counts[:, None])[:, None] @ values
-
-
-def correlation_at(distances: Floats, reach: float, kind: str) -> Floats:
-    if kind == "exponential":
-        return np.exp(-distances / reach)
-    h = np.minimum(distances / reach, 1)
-    return 1 - 1.5 * h + 0.5 * h**3
-
-
-def score_correlations(observed: Floats, signals: Floats, fit: Scaling) -> Floats:
-    """Of each pair of sites' location scores, over the years that both have."""
-    scores = gev.location_derivatives(fit.residuals(observed, signals), fit.sites)[0]
-    squares = scores**2 @ ~np.isnan(observed).T
-    return (
-        scores @ scores.T / np.sqrt(np.where(squares * squares.T > 0, squares * squares.T, np.nan))
+def linearise(observed: Floats, signals: Floats, fit: ScalingFit) -> Linearisation:
+    valid = ~np.isnan(observed)
+    scores, curvatures = fit.derivatives(observed, signals)
+    return Linearisation(
+        valid=valid,
+        scores=scores,
+        information=curvatures.sum(axis=1) / valid.sum(axis=1),
+        centred_signals=centred(signals, valid),
     )
 
 
-@dataclass(frozen=True)
-class Working:
-    """The working correlation between sites, and its inverse for each set of sites present."""
-
-    correlation: Floats
-    reach: float
-    _inverses: dict[bytes, Floats]
-
-    @classmethod
-    def fitted(cls, correlations: Floats, distances: Floats, kind: str) -> Self:
-        pairs = np.triu(~np.isnan(correlations), 1)
-        seen, apart = correlations[pairs], distances[pairs]
-
-        def misfit(log_reach: float) -> float:
-            return float(np.sum((correlation_at(apart, np.exp(log_reach), kind) - seen) ** 2))
-
-        grid = np.log(distances.max()) + np.linspace(-8, 4, 25)
-        best = grid[np.argmin([misfit(value) for value in grid])]
-        reach = float(np.exp(optimize.minimize_scalar(misfit, bounds=(best - 0.5, best + 0.5)).x))
-        return cls(correlation_at(distances, reach, kind), reach, {})
-
-    def solve(self, values: Floats, valid: Bools) -> Floats:
-        """Each year's (site, term) values times the inverse for the sites present."""
-        years: dict[bytes, list[int]] = {}
-        for year, present in enumerate(valid.T):
-            years.setdefault(present.tobytes(), []).append(year)
-        result = np.zeros_like(values)
-        for key, own in years.items():
-            sites = np.flatnonzero(valid[:, own[0]])
-            if key not in self._inverses:
-                # Two stations at one place would make it singular.
-                matrix = self.correlation[np.ix_(sites, sites)]
-                self._inverses[key] = np.asarray(
-                    np.linalg.pinv(matrix, 1e-10, hermitian=True), float
-                )
-            part = np.ix_(sites, np.array(own))
-            result[part] = np.tensordot(self._inverses[key], values[part], 1)
-        return result
+def about_means(values: Floats, valid: Bools) -> Floats:
+    """Subtract from (site, year, term) values each site's mean over its valid years."""
+    counts = np.maximum(valid.sum(axis=1), 1)
+    averaging = valid / counts[:, None]
+    return values - averaging[:, None] @ values
 
 
-def combined(observed: Floats, signals: Floats, working: Working, start: Scaling) -> Scaling:
-    """CSE, by alternating between the sites and a Newton step on the combined score equation."""
-    valid, factors, sites = ~np.isnan(observed), start.factors.copy(), start.sites
-    x = centred(signals, valid)
-    for _ in range(_MOST_ROUNDS):
-        sites, converged = gev.fit_sites(observed - signals @ factors, sites)
-        if not converged.all():
-            break
-        fit = Scaling(factors, sites, True)
-        scores, curvatures = gev.location_derivatives(fit.residuals(observed, signals), sites)
-        root = (
-            (1 + sites[:, 2]) * np.sqrt(special.gamma(1 + 2 * sites[:, 2])) / np.exp(sites[:, 1])
-        )[:, None, None]
-        weights = (working.solve(x * root, valid) / root).reshape(scores.size, -1)
-        slope = weights.T @ (curvatures[..., None] * x).reshape(scores.size, -1)
-        step = np.linalg.solve(slope, weights.T @ scores.ravel())
-        if abs(step @ slope @ step) < 1e-8:
-            return fit
-        factors = factors + step
-    return Scaling(factors, sites, False)
+def centred(values: Floats, valid: Bools) -> Floats:
+    """`about_means` in the valid years, and 0 in the others."""
+    return about_means(values, valid) * valid[..., None]

@@ -22,7 +22,7 @@ Tail = Literal["max", "min"]
 Fit = Literal["shift", "scale"]
 _TAILS: dict[str, Tail] = {"TXx": "max", "TNx": "max", "TXn": "min", "TNn": "min"}
 _MISSING_DAYS = 0.04
-"""About the 15 days a year that the ETCCDI indices allow."""
+"""The share of a year that may be missing: about the 15 days that the ETCCDI indices allow."""
 
 
 class ExtremeSignal(Settings):
@@ -121,12 +121,14 @@ class Extremes(Analysis):
         for name, index in self.each_index().items():
             for key in ("observed", "signals"):
                 if getattr(index, key) is None:
-                    raise ValueError(f"`{key}` is missing{f' for {name}' if name else ''}")
+                    for_index = f" for {name}" if name else ""
+                    raise ValueError(f"`{key}` is missing{for_index}")
         if self.prepare.space and self.prepare.space.laplacians:
             raise ValueError("Laplacian amplitudes of extremes are no extremes; drop `space`")
         return self
 
     def each_index(self) -> dict[str, Index]:
+        """The indices with the analysis's keys filled in. Without any, there is one named ""."""
         return {
             name: Index(
                 observed=index.observed or self.observed,
@@ -138,17 +140,19 @@ class Extremes(Analysis):
         }
 
     def groups(self) -> dict[str, Group]:
-        """For each index its extremes, and apart from them its given signals, as annual means."""
+        """For each index, one group reduced to annual extremes, and one of the given signals,
+        which are reduced to annual means."""
+        yearly: dict[str, Any] = {"over": "year", "max_missing": _MISSING_DAYS}
         groups = {}
         for name, index in self.each_index().items():
             signals = list((index.signals or {}).values())
-            yearly: dict[str, Any] = {"over": "year", "max_missing": _MISSING_DAYS}
             groups[name] = Group(
                 datasets_in(index.observed, [signal for signal in signals if signal.ensemble]),
                 self.prepare.with_defaults(time=yearly | {"statistic": index.tail}),
                 variants=self._regions_of(name, index),
             )
-            if given := datasets_in([signal for signal in signals if signal.given]):
+            given = datasets_in([signal for signal in signals if signal.given])
+            if given:
                 steps = self.prepare.model_copy(update={"time": None}).with_defaults(time=yearly)
                 groups[given_group(name)] = Group(given, steps)
         return groups
@@ -166,4 +170,5 @@ class Extremes(Analysis):
 
 
 def given_group(index: str) -> str:
+    """The label of the group that holds an index's given signals."""
     return f"{index}/given"

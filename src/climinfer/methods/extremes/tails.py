@@ -1,4 +1,4 @@
-"""The law of a region's extremes, for return levels and periods.
+"""The law of a region's extremes, for return levels and periods. This is climinfer's addition.
 
 The paper's penalty draws each site's shape towards +0.1. That hardly moves the scaling factors, but
 it sets the tail. Here the shape is unpenalised and the same at all sites: the mean of their
@@ -13,12 +13,46 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy import special
 
-from climinfer.core.arrays import Floats
+from climinfer.core.arrays import Floats, Ints
 from climinfer.methods.extremes import gev
 
-_BLOCKS = 20
+_JACKKNIFE_BLOCKS = 20
 _SHAPES = np.linspace(-1.5, 0.9, 1200)
 _SKEWNESSES = 2 * (3**_SHAPES - 1) / (2**_SHAPES - 1) - 3
+"""The GEV's L-skewness at each of the shapes, as a table to invert."""
+_LEAST_SHAPE = 1e-7
+"""Stands in for a shape nearer to 0, at which the formulas are 0 / 0."""
+
+
+class LMoments(NamedTuple):
+    """The first three L-moments, each an array over sites or over draws."""
+
+    mean: Floats
+    """l1"""
+    spread: Floats
+    """l2"""
+    skewness: Floats
+    """t3 = l3 / l2"""
+
+
+def l_moments(values: Floats) -> LMoments:
+    """The unbiased sample L-moments of each row of (site, year) values, which may have gaps.
+
+    Let y[0] <= ... <= y[n-1] be a row's values less their mean. Then l2 = 2 b1 and
+    l3 = 6 (b2 - b1), with the probability-weighted moments
+
+        b1 = sum_j y[j] j / (n (n - 1)),    b2 = sum_j y[j] j (j - 1) / (n (n - 1) (n - 2)).
+
+    A constant row has no spread or skewness.
+    """
+    mean = np.nanmean(values, axis=1)
+    y = np.nan_to_num(np.sort(values, axis=1) - mean[:, None])  # Gaps sort last, and add nothing.
+    n = (~np.isnan(values)).sum(axis=1, keepdims=True)
+    j = np.arange(values.shape[1])
+    b1 = np.sum(y * j / (n * (n - 1)), axis=1)
+    b2 = np.sum(y * j * (j - 1) / (n * (n - 1) * (n - 2)), axis=1)
+    spread = np.where(b1 > 0, 2 * b1, np.nan)
+    return LMoments(mean=mean, spread=spread, skewness=6 * (b2 - b1) / spread)
 
 
 class Law(NamedTuple):
@@ -30,78 +64,95 @@ class Law(NamedTuple):
 
     @classmethod
     def of_moments(cls, mean: Floats, spread: Floats, skewness: Floats) -> Self:
-        """From the first two L-moments and the L-skewness."""
-        shape = np.interp(skewness, _SKEWNESSES, _SHAPES)
-        shape = np.where(np.abs(shape) < 1e-7, 1e-7, shape)
-        gamma = special.gamma(1 - shape)
-        scale = spread * shape / ((2**shape - 1) * gamma)
-        return cls(mean - scale * (gamma - 1) / shape, scale, shape)
+        """The GEV that has the L-moments l1, l2 and t3 (Hosking and Wallis 1997). It solves
 
-    def level(self, period: float) -> Floats:
-        """The value that is passed once in so many years."""
+        t3 = 2 (3^xi - 1) / (2^xi - 1) - 3,
+        l2 = sigma (2^xi - 1) Gamma(1 - xi) / xi,
+        l1 = mu + sigma (Gamma(1 - xi) - 1) / xi.
+        """
+        xi = np.interp(skewness, _SKEWNESSES, _SHAPES)
+        xi = np.where(np.abs(xi) < _LEAST_SHAPE, _LEAST_SHAPE, xi)
+        gamma = special.gamma(1 - xi)
+        sigma = spread * xi / ((2**xi - 1) * gamma)
+        return cls(location=mean - sigma * (gamma - 1) / xi, scale=sigma, shape=xi)
+
+    def return_level(self, period: float) -> Floats:
+        """The value that is passed once in `period` years, F^-1(1 - 1 / period)."""
         gumbel = np.array(-np.log(-np.log1p(-1 / period)))
         return self.location + self.scale * gev.from_gumbel(gumbel, self.shape)
 
-    def period(self, level: Floats) -> Floats:
-        """Infinite beyond the upper end of the law."""
+    def return_period(self, value: Floats) -> Floats:
+        """1 / (1 - F(value)) in years, which is infinite beyond the upper end of the law."""
         with np.errstate(divide="ignore", over="ignore"):
-            rate = np.exp(-gev.reduced((level - self.location) / self.scale, self.shape))
-            return 1 / np.abs(np.expm1(-rate))
+            gumbel = gev.to_gumbel((value - self.location) / self.scale, self.shape)
+            log_cdf = -np.exp(-gumbel)
+            return 1 / np.abs(np.expm1(log_cdf))
 
 
 @dataclass(frozen=True)
 class Tails:
-    mean: Floats
-    spread: Floats
-    """Each site's second L-moment."""
-    skewness: float
-    deviations: Floats
-    """The jackknife's, as (block, 3): of the mean in units of the spread, the log of the spread and
-    the skewness. Their cross-products are the covariance."""
+    """The L-moments of a region whose sites share one shape, with their sampling error."""
 
-    @classmethod
-    def fitted(cls, values: Floats) -> Self:
-        """To (site, year) values with the change of climate taken out."""
-        mean, spread, skewness = l_moments(values)
-        years = np.flatnonzero(~np.isnan(values).all(axis=0))
-        blocks = np.array_split(years, min(_BLOCKS, len(years)))
-        moved = np.empty((len(blocks), 3))
-        for row, block in zip(moved, blocks, strict=True):
-            rest = l_moments(np.delete(values, block, axis=1))
-            changes = (rest[0] - mean) / spread, np.log(rest[1] / spread), rest[2] - skewness
-            row[:] = np.nanmean(changes, axis=1)
-        _, spread_bias, skewness_bias = (len(blocks) - 1) * moved.mean(axis=0)
-        return cls(
-            mean,
-            spread * np.exp(-spread_bias),
-            float(np.nanmean(skewness) - skewness_bias),
-            (moved - moved.mean(axis=0)) * np.sqrt(1 - 1 / len(blocks)),
-        )
+    mean: Floats
+    """l1, as (site,)."""
+    spread: Floats
+    """l2, as (site,)."""
+    skewness: float
+    """t3, for all sites."""
+    deviations: Floats
+    """The jackknife's deviations, as (block, 3): of l1 in units of l2, of log l2, and of t3, each
+    as a mean over the sites. Their cross-products sum to the covariance of those three means."""
 
     @property
     def law(self) -> Law:
-        """At each site."""
+        """The GEV at each site."""
         return Law.of_moments(self.mean, self.spread, np.full(len(self.mean), self.skewness))
 
     def draws(self, weights: Floats, count: int, random: np.random.Generator) -> Law:
-        """Laws that the data allow for a weighted mean of the sites, with Student's t errors."""
-        dof = len(self.deviations) - 1
-        errors = random.standard_normal((count, len(self.deviations))) @ self.deviations
-        by_mean, by_spread, by_skewness = errors.T * np.sqrt(dof / random.chisquare(dof, count))
+        """So many laws that the data allow for a mean of the sites with the (site,) weights.
+
+        The three errors are multivariate Student's t, with the jackknife's covariance.
+        """
+        blocks = len(self.deviations)
+        dof = blocks - 1
+        normal_errors = random.standard_normal((count, blocks)) @ self.deviations
+        t_factors = np.sqrt(dof / random.chisquare(dof, count))
+        mean_errors, log_spread_errors, skewness_errors = normal_errors.T * t_factors
         spread = weights @ self.spread
         return Law.of_moments(
-            weights @ self.mean + spread * by_mean,
-            spread * np.exp(by_spread),
-            self.skewness + by_skewness,
+            mean=weights @ self.mean + spread * mean_errors,
+            spread=spread * np.exp(log_spread_errors),
+            skewness=self.skewness + skewness_errors,
         )
 
 
-def l_moments(values: Floats) -> tuple[Floats, Floats, Floats]:
-    """The mean, the second L-moment and the L-skewness of each row, which may have gaps."""
-    mean = np.nanmean(values, axis=1)
-    ordered = np.nan_to_num(np.sort(values, axis=1) - mean[:, None])
-    count, rank = (~np.isnan(values)).sum(axis=1, keepdims=True), np.arange(values.shape[1])
-    first = np.sum(ordered * rank / (count * (count - 1)), axis=1)
-    second = np.sum(ordered * rank * (rank - 1) / (count * (count - 1) * (count - 2)), axis=1)
-    spread = np.where(first > 0, 2 * first, np.nan)
-    return mean, spread, 6 * (second - first) / spread
+def fit_tails(values: Floats) -> Tails:
+    """Regional L-moments of (site, year) values from which the change of climate has been removed.
+
+    Let d[k] be the change in a statistic when block k of the n blocks of years is dropped. The
+    jackknife's bias is (n - 1) mean(d), and is taken off log l2 and t3. Its deviations are
+    (d - mean(d)) sqrt(1 - 1 / n).
+    """
+    moments = l_moments(values)
+    years = np.flatnonzero(~np.isnan(values).all(axis=0))
+    blocks = np.array_split(years, min(_JACKKNIFE_BLOCKS, len(years)))
+    n = len(blocks)
+    changes = np.array([_change_without(block, values, moments) for block in blocks])
+    _, log_spread_bias, skewness_bias = (n - 1) * changes.mean(axis=0)
+    return Tails(
+        mean=moments.mean,
+        spread=moments.spread * np.exp(-log_spread_bias),
+        skewness=float(np.nanmean(moments.skewness) - skewness_bias),
+        deviations=(changes - changes.mean(axis=0)) * np.sqrt(1 - 1 / n),
+    )
+
+
+def _change_without(years: Ints, values: Floats, moments: LMoments) -> Floats:
+    """How dropping these years changes l1 (in units of l2), log l2 and t3, as regional means."""
+    remaining = l_moments(np.delete(values, years, axis=1))
+    site_changes = [
+        (remaining.mean - moments.mean) / moments.spread,
+        np.log(remaining.spread / moments.spread),
+        remaining.skewness - moments.skewness,
+    ]
+    return np.nanmean(site_changes, axis=1)

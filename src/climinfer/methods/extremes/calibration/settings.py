@@ -6,10 +6,7 @@ from pydantic import Field
 
 from climinfer.core.settings import Number, OneOrMany, Positive, Share
 from climinfer.methods.extremes.settings import Bootstrap
-from climinfer.methods.shared.trials.settings import (
-    Memory,
-    Trial,
-)
+from climinfer.methods.shared.trials.settings import Memory, Trial
 
 
 class ExtremesTrial(Trial):
