@@ -1,27 +1,42 @@
 """Eigenvectors of the Laplacian on any part of the sphere (DelSole and Tippett 2015).
 
-They are the leading eigenvectors of the Green's function matrix, which is applied to vectors
-without being stored unless the domain is small.
+The Green's function inverts the Laplacian, so its leading eigenvectors are the patterns of largest
+scale. DelSole and Tippett (2024) reduce their fields to the amplitudes of these patterns.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-from scipy import fft, linalg
+from scipy import linalg
 
 from climinfer.core import limits
 from climinfer.core.arrays import Floats
 from climinfer.core.errors import InputError, counted
 from climinfer.core.seeds import generator
-from climinfer.io import sphere
-from climinfer.io.grids import Rectilinear, Space, Stations
+from climinfer.io.grids import Space, Stations
 from climinfer.io.store import Patterns, Product
+from climinfer.prepare.green import SMALL_DOMAIN_CELLS, Operator, green_operator
 from climinfer.prepare.settings import Reduction
 
-Operator = Callable[[Floats], Floats]
-_DENSE_CELLS = 1000
-_MOST_SPECTRA_BYTES = 400e6
+_LANCZOS_CELLS_PER_PATTERN = 20
+"""Iteration is used only with more cells than this, since its basis grows by a block a pass."""
+_SPARE_VECTORS = 8
+"""Iterated beyond those that are wanted, which speeds up the last of them."""
+_MOST_ITERATIONS = 60
+_TOLERANCE = 1e-8
+"""Of the eigenvectors' residuals, as a share of the smallest wanted eigenvalue."""
+_SAME_SCALE = 1e-3
+"""Eigenvalues that differ by less than this share count as equal."""
+
+
+class _Eigenpairs(NamedTuple):
+    """Leading eigenvalues in falling order, and their orthonormal vectors."""
+
+    values: Floats
+    """(mode,)"""
+    vectors: Floats
+    """(cell, mode)"""
 
 
 def basis_stage(settings: Reduction, data: Product) -> Product:
@@ -35,7 +50,16 @@ def basis_stage(settings: Reduction, data: Product) -> Product:
 
 
 def laplacian_basis(space: Space, count: int) -> Patterns:
-    """Patterns by falling scale, the first constant, each with an area-mean square of 1."""
+    """The `count` patterns of largest scale, as (pattern, cell). The first is 1 everywhere.
+
+    With the cells' areas a, the Green's function matrix G of `green.py`, and the unit vector
+    c = sqrt(a / sum(a)), the others come from the leading eigenvectors u of
+
+        M = (I - c c') diag(sqrt(a)) G diag(sqrt(a)) (I - c c'),   as   pattern = u / c.
+
+    So they have an area mean of 0 and an area-mean square of 1, and are orthogonal under area
+    weights. The method is that of DelSole and Tippett (2015).
+    """
     if isinstance(space.grid, Stations):
         raise InputError("`laplacians` needs cells with areas, and these are stations")
     if count > space.size:
@@ -43,118 +67,87 @@ def laplacian_basis(space: Space, count: int) -> Patterns:
             f"{count} Laplacians need as many cells, but the datasets share only "
             f"{counted(space.size, 'valid cell')}; use a finer grid or a larger region"
         )
-    patterns, warnings = np.ones((count, space.size)), []
+    patterns = np.ones((count, space.size))
     if count == 1:
         return Patterns(space, patterns)
     limits.LAPLACIAN_CELLS.check(space.size)
     area = space.weights
-    root, constant = np.sqrt(area)[:, None], np.sqrt(area / area.sum())[:, None]
-    diagonal = ((1 - np.log(area / (2 * np.pi))) / (4 * np.pi))[:, None]
-    between_cells = _by_convolution(space) or _by_blocks(space)
+    root_area = np.sqrt(area)[:, None]
+    constant = np.sqrt(area / area.sum())[:, None]
+    green = green_operator(space)
 
-    def apply(vectors: Floats) -> Floats:
-        weighted = root * (vectors - constant @ (constant.T @ vectors))
-        result = root * (between_cells(weighted) + diagonal * weighted)
-        return result - constant @ (constant.T @ result)
+    def without_constant(vectors: Floats) -> Floats:
+        return vectors - constant @ (constant.T @ vectors)
 
-    if space.size <= max(_DENSE_CELLS, 20 * count):
-        others = linalg.null_space(constant.T)
-        values, vectors = linalg.eigh(others.T @ apply(others))
-        values, vectors = values[::-1], others @ vectors[:, ::-1][:, :count]
+    def multiply(vectors: Floats) -> Floats:
+        return without_constant(root_area * green(root_area * without_constant(vectors)))
+
+    # `count - 1` eigenvectors are needed. One more shows whether the last of them is well defined.
+    if space.size <= max(SMALL_DOMAIN_CELLS, _LANCZOS_CELLS_PER_PATTERN * count):
+        eigenpairs = _eigenpairs_directly(multiply, constant, count)
     else:
-        values, vectors = _leading_eigenpairs(apply, space.size, count)
-    if len(values) >= count and values[count - 2] - values[count - 1] < 1e-3 * values[count - 2]:
-        warnings.append(
-            f"Laplacians {count} and {count + 1} have the same scale on this domain, so the last "
-            "pattern is an arbitrary choice between them; take more or fewer"
-        )
-    patterns[1:] = (vectors[:, : count - 1] / constant).T
+        eigenpairs = _eigenpairs_by_lanczos(multiply, space.size, count)
+    patterns[1:] = (eigenpairs.vectors[:, : count - 1] / constant).T
     for pattern in patterns[1:]:
-        pattern *= np.sign(pattern[np.abs(pattern) > np.abs(pattern).max() / 2][-1])
-    return Patterns(space, patterns, tuple(warnings))
+        pattern *= _conventional_sign(pattern)
+    return Patterns(space, patterns, _warnings_of_a_tie(eigenpairs.values, count))
 
 
-def _green(cosine: Floats) -> Floats:
-    """The Green's function of the cosine of a distance, computed in place."""
-    np.subtract(1, cosine, out=cosine)
-    np.log(np.maximum(cosine, 1e-300, out=cosine), out=cosine)
-    cosine *= -1 / (4 * np.pi)
-    return cosine
+def _conventional_sign(pattern: Floats) -> float:
+    """The sign of the last cell that has over half the largest size.
+
+    The largest cell itself would not do: in a symmetric dipole, rounding decides which that is.
+    """
+    is_large = np.abs(pattern) > np.abs(pattern).max() / 2
+    return np.sign(pattern[is_large][-1])
 
 
-def _row_latitudes(grid: Rectilinear) -> Floats:
-    # The cells of a row at a pole would all lie at one point.
-    return np.where(np.abs(grid.row_lat) > 89.999, grid.lat_bounds.mean(axis=1), grid.row_lat)
+def _warnings_of_a_tie(eigenvalues: Floats, count: int) -> tuple[str, ...]:
+    if len(eigenvalues) < count:
+        return ()
+    last_kept, first_left_out = eigenvalues[count - 2 : count]
+    if last_kept - first_left_out < _SAME_SCALE * last_kept:
+        return (
+            f"Laplacians {count} and {count + 1} have the same scale on this domain, so the last "
+            "pattern is an arbitrary choice between them; take more or fewer",
+        )
+    return ()
 
 
-def _by_convolution(space: Space) -> Operator | None:
-    """With evenly spaced longitudes, the sum between two rows is a convolution."""
-    grid = space.grid
-    if not isinstance(grid, Rectilinear) or space.size <= _DENSE_CELLS:
-        return None
-    rows, row = np.unique(space.cells // grid.shape[1], return_inverse=True)
-    eastwards = (space.lon - sphere.western_edge(space.lon)) % 360
-    column = np.round(eastwards / np.diff(np.unique(eastwards)).min(initial=360)).astype(np.int64)
-    step = eastwards.max() / max(column.max(), 1)
-    length = fft.next_fast_len(2 * int(column.max()) + 1, real=True)
-    if np.abs(column * step - eastwards).max() > 1e-3 * step:
-        return None
-    if 4 * length * len(rows) ** 2 > _MOST_SPECTRA_BYTES:
-        return None
-    lat, lags = np.radians(_row_latitudes(grid)[rows]), np.arange(length)
-    lags = np.minimum(lags, length - lags)
-    spectra = np.empty((length // 2 + 1, len(rows), len(rows)))
-    for i, own in enumerate(lat):
-        cosine = np.outer(np.cos(np.radians(lags * step)), np.cos(own) * np.cos(lat))
-        kernel = _green(cosine + np.sin(own) * np.sin(lat))
-        kernel[0, i] = 0
-        kernel[lags > column.max()] = 0
-        spectra[:, i] = fft.rfft(kernel, axis=0).real
+def _eigenpairs_directly(multiply: Operator, constant: Floats, count: int) -> _Eigenpairs:
+    """Up to `count` eigenpairs of M, from the whole of N' M N.
 
-    def apply(vectors: Floats) -> Floats:
-        padded = np.zeros((length, len(rows), vectors.shape[1]))
-        padded[column, row] = vectors
-        product = (spectra @ fft.rfft(padded, axis=0).view(float)).view(complex)
-        return fft.irfft(product, length, axis=0)[column, row]
-
-    return apply
+    constant: c, (cell, 1). N, (cell, cell - 1), is an orthonormal basis of what is orthogonal to c.
+    """
+    complement = linalg.null_space(constant.T)
+    ascending_values, rotation = linalg.eigh(complement.T @ multiply(complement))
+    return _Eigenpairs(
+        values=ascending_values[::-1][:count], vectors=complement @ rotation[:, ::-1][:, :count]
+    )
 
 
-def _by_blocks(space: Space) -> Operator:
-    limits.LAPLACIAN_PAIRS.check(space.size)
-    lat = space.lat
-    if isinstance(space.grid, Rectilinear):
-        lat = _row_latitudes(space.grid)[space.cells // space.grid.shape[1]]
-    points, size = sphere.to_vectors(lat, space.lon), 500
-    blocks = [slice(start, start + size) for start in range(0, space.size, size)]
+def _eigenpairs_by_lanczos(multiply: Operator, cells: int, count: int) -> _Eigenpairs:
+    """The `count` leading eigenpairs of M, by the block Lanczos method.
 
-    def apply(vectors: Floats) -> Floats:
-        result = np.zeros_like(vectors)
-        for i, a in enumerate(blocks):
-            for b in blocks[i:]:
-                kernel = _green(points[a] @ points[b].T)
-                if a is b:
-                    np.fill_diagonal(kernel, 0)
-                else:
-                    result[b] += kernel.T @ vectors[a]
-                result[a] += kernel @ vectors[b]
-        return result
-
-    return apply
-
-
-def _leading_eigenpairs(apply: Operator, size: int, count: int) -> tuple[Floats, Floats]:
-    """Block Lanczos. ARPACK would make many more passes, and can miss repeated eigenvalues."""
-    block = np.linalg.qr(generator(0, "laplacian").standard_normal((size, count + 8)))[0]
-    basis, images = block, apply(block)
-    for _ in range(60):
-        values, rotation = np.linalg.eigh(basis.T @ images)
-        values, rotation = values[::-1][:count], rotation[:, ::-1][:, :count]
+    An orthonormal basis Q of [B, M B, M^2 B, ...] grows from a random block B. The eigenpairs
+    (value, r) of Q' M Q give the estimates u = Q r, until |M u - value u| is small for them all.
+    ARPACK would make many more passes, and can miss repeated eigenvalues.
+    """
+    block_size = count + _SPARE_VECTORS
+    basis = np.linalg.qr(generator(0, "laplacian").standard_normal((cells, block_size))).Q
+    images = multiply(basis)  # M Q
+    for _ in range(_MOST_ITERATIONS):
+        ascending_values, rotation = np.linalg.eigh(basis.T @ images)
+        values = ascending_values[::-1][:count]
+        rotation = rotation[:, ::-1][:, :count]
         vectors = basis @ rotation
-        if np.linalg.norm(images @ rotation - vectors * values, axis=0).max() < 1e-8 * values[-1]:
-            return values, vectors
-        block = images[:, -block.shape[1] :]
+        residuals = np.linalg.norm(images @ rotation - vectors * values, axis=0)
+        if residuals.max() < _TOLERANCE * values[-1]:
+            return _Eigenpairs(values, vectors)
+        block = images[:, -block_size:]
+        # The second pass removes what rounding leaves of the basis after the first.
         for _ in range(2):
-            block = np.linalg.qr(block - basis @ (basis.T @ block))[0]
-        basis, images = np.hstack([basis, block]), np.hstack([images, apply(block)])
+            block = np.linalg.qr(block - basis @ (basis.T @ block)).Q
+        basis = np.hstack([basis, block])
+        images = np.hstack([images, multiply(block)])
     raise InputError("the Laplacian basis did not converge; coarsen with `regrid`")

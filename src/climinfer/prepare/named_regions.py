@@ -1,34 +1,43 @@
 """Regions known by name."""
 
-Box = tuple[float, float, float, float]
-"""South, north, west and east."""
+from typing import NamedTuple
+
+
+class Box(NamedTuple):
+    """Edges in degrees north and east. The box runs eastwards from `west` to `east`."""
+
+    south: float
+    north: float
+    west: float
+    east: float
+
 
 WANG: dict[str, Box] = {
-    "ALA": (60, 70, -165, -105),
-    "CGL": (50, 80, -100, -10),
-    "WNA": (30, 60, -130, -105),
-    "CNA": (30, 50, -100, -85),
-    "ENA": (25, 50, -85, -55),
-    "NEU": (50, 70, -10, 40),
-    "SEU": (30, 45, -10, 40),
-    "NAS": (50, 70, 40, 175),
-    "CAS": (30, 50, 40, 75),
-    "TIB": (30, 50, 75, 100),
-    "EAS": (20, 50, 100, 145),
-    "SAS": (5, 30, 65, 100),
-    "AUS": (-45, -15, 115, 150),
+    "ALA": Box(60, 70, -165, -105),
+    "CGL": Box(50, 80, -100, -10),
+    "WNA": Box(30, 60, -130, -105),
+    "CNA": Box(30, 50, -100, -85),
+    "ENA": Box(25, 50, -85, -55),
+    "NEU": Box(50, 70, -10, 40),
+    "SEU": Box(30, 45, -10, 40),
+    "NAS": Box(50, 70, 40, 175),
+    "CAS": Box(30, 50, 40, 75),
+    "TIB": Box(30, 50, 75, 100),
+    "EAS": Box(20, 50, 100, 145),
+    "SAS": Box(5, 30, 65, 100),
+    "AUS": Box(-45, -15, 115, 150),
 }
 """Table 2 of Wang et al. (2020). These are not the IPCC AR6 regions of the same names."""
 
 PRUDENCE: dict[str, Box] = {
-    "BI": (50, 59, -10, 2),
-    "IP": (36, 44, -10, 3),
-    "FR": (44, 50, -5, 5),
-    "ME": (48, 55, 2, 16),
-    "SC": (55, 70, 5, 30),
-    "AL": (44, 48, 5, 15),
-    "MD": (36, 44, 3, 25),
-    "EA": (44, 55, 16, 30),
+    "BI": Box(50, 59, -10, 2),
+    "IP": Box(36, 44, -10, 3),
+    "FR": Box(44, 50, -5, 5),
+    "ME": Box(48, 55, 2, 16),
+    "SC": Box(55, 70, 5, 30),
+    "AL": Box(44, 48, 5, 15),
+    "MD": Box(36, 44, 3, 25),
+    "EA": Box(44, 55, 16, 30),
 }
 """The European regions of Christensen and Christensen (2007), which Mendlik (2016) uses."""
 

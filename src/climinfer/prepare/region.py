@@ -1,8 +1,10 @@
-"""Cutting runs to a region, with the fraction of each cell that lies in it."""
+"""Cutting runs to a region, with the fraction of each cell that lies in it.
+
+An outline is a polygon in longitude and latitude. Fractions are (cell,), from 0 to 1.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import shapely
@@ -17,11 +19,16 @@ from climinfer.io.run import Remarks, Run
 from climinfer.io.store import Product
 from climinfer.prepare import overlap
 from climinfer.prepare.group import RegionVariants
-from climinfer.prepare.named_regions import BASINS, BOXES
+from climinfer.prepare.named_regions import BASINS, BOXES, Box
+from climinfer.prepare.overlap import Shapes
 from climinfer.prepare.selection import select
 from climinfer.prepare.settings import Region
 
 _LEAST_FRACTION = 1e-6
+_TURNS = (-360, 0, 360)
+"""Shifts in longitude, for outlines and data that count it from different meridians."""
+_LAND_SAMPLES = 4
+"""A curvilinear cell's triangles are each sampled at this many times this many points."""
 
 
 def region_stage(settings: Region, data: Product) -> Product:
@@ -29,7 +36,8 @@ def region_stage(settings: Region, data: Product) -> Product:
 
 
 def regions_stage(settings: RegionVariants, data: Product) -> Product:
-    runs, variants = select(data.runs, settings.selection), {}
+    runs = select(data.runs, settings.selection)
+    variants = {}
     for label, region in settings.regions.items():
         if not (runs[0].space.is_located or len(columns_of(runs[0], region.bare_name))):
             raise InputError(f"`regions` needs positions, and {runs[0].name} has none")
@@ -39,113 +47,164 @@ def regions_stage(settings: RegionVariants, data: Product) -> Product:
 
 
 def cut_region(runs: Sequence[Run], region: Region) -> list[Run]:
+    """The runs on the cells in the region, each of which then counts with its area inside."""
     remarks = Remarks()
     outlines = [read_outline(region.file, region.select, remarks)] if region.file else []
     if region.name in BASINS:
         outlines.append(shapely.Polygon(BASINS[region.name]))
-    fractions: dict[Space, Floats] = {}
-    result = []
+    fractions_by_space: dict[Space, Floats] = {}
+    cut_runs = []
     for run in runs:
-        if run.space.is_located:
-            if run.space not in fractions:
-                fractions[run.space] = _fractions(run.space, region, outlines)
-            inside = fractions[run.space]
-            kept = np.flatnonzero(inside >= max(region.min_fraction, _LEAST_FRACTION))
-            if not len(kept):
-                raise InputError(f"{run.name}: nothing lies in the region; {_extent(run.space)}")
-            run = replace(run.keep(kept, inside[kept]), warnings=(*run.warnings, *remarks.warnings))
-            run = run.noting(f"cut to the region: {run.space}")
-        elif len(columns := columns_of(run, region.bare_name)):
-            run = run.keep(columns).shaped("region").noting(f"its own {region.name} is taken")
-        elif run.space.size > 1:
-            run = run.warning("it has no positions, so all its columns are kept despite `region`")
-        result.append(run)
-    return result
+        if not run.space.is_located:
+            cut_runs.append(_cut_table(run, region))
+            continue
+        if run.space not in fractions_by_space:
+            fractions_by_space[run.space] = _region_fractions(run.space, region, outlines)
+        run = replace(run, warnings=(*run.warnings, *remarks.warnings))
+        cut_runs.append(_cut_field(run, fractions_by_space[run.space], region.min_fraction))
+    return cut_runs
 
 
-def columns_of(run: Run, region: str) -> Ints:
-    """Those of a table that bear the region's name."""
-    grid = run.space.grid
+def _cut_field(run: Run, fractions: Floats, min_fraction: float) -> Run:
+    kept = np.flatnonzero(fractions >= max(min_fraction, _LEAST_FRACTION))
+    if not len(kept):
+        raise InputError(f"{run.name}: nothing lies in the region; {_extent(run.space)}")
+    run = run.keep(kept, fractions[kept])
+    return run.noting(f"cut to the region: {run.space}")
+
+
+def _cut_table(run: Run, region: Region) -> Run:
+    columns = columns_of(run, region.bare_name)
+    if len(columns):
+        return run.keep(columns).shaped("region").noting(f"its own {region.name} is taken")
+    if run.space.size > 1:
+        return run.warning("it has no positions, so all its columns are kept despite `region`")
+    return run
+
+
+def columns_of(table: Run, region_name: str) -> Ints:
+    """The columns of a table that bear a region's name; none if the name is empty."""
+    grid = table.space.grid
     assert isinstance(grid, Components)
+    if not region_name:
+        return np.empty(0, dtype=np.int64)
     names = grid.parts.get("region") or grid.names
-    return np.flatnonzero(
-        [bool(region) and folded(names[k]) == folded(region) for k in run.space.cells]
-    )
+    wanted = folded(region_name)
+    return np.flatnonzero([folded(names[cell]) == wanted for cell in table.space.cells])
 
 
-def _fractions(space: Space, region: Region, outlines: list[Any]) -> Floats:
+def _region_fractions(space: Space, region: Region, outlines: list[Shapes]) -> Floats:
+    """The share of each cell in all of the region's boxes and outlines, times its share of land or
+    sea. The product takes the surface to be spread evenly over a cell that is cut."""
+    boxes = _boxes_of(region)
+    if len(boxes) + len(outlines) > 1 and not isinstance(space.grid, Stations):
+        # Fractions of one cell in two shapes do not multiply, so the shapes are cut first.
+        outlines = [_intersection([*outlines, *map(_box_outline, boxes)])]
+        boxes = []
+    fractions = np.ones(space.size)
+    for box in boxes:
+        fractions *= overlap.box_fractions(space, *box)
+    for outline in outlines:
+        fractions *= _outline_fractions(space, outline)
+
+    surface = region.surface
+    if surface is None and region.name in BASINS:
+        surface = "sea"
+    if surface:
+        touched = np.flatnonzero(fractions)
+        land = land_fractions(space.take(touched))
+        fractions[touched] *= land if surface == "land" else 1 - land
+    return fractions.clip(0, 1)
+
+
+def _boxes_of(region: Region) -> list[Box]:
     boxes = [BOXES[region.name]] if region.name in BOXES else []
     if region.lat or region.lon:
         south, north = sorted(region.lat or (-90, 90))
         west, east = region.lon or (0, 360)
-        boxes.append((south, north, west, east))
-    if len(boxes) + len(outlines) > 1 and not isinstance(space.grid, Stations):
-        # Fractions of one cell in two shapes do not multiply, so the shapes are cut first.
-        outline, *others = [*outlines, *(_box_outline(*box) for box in boxes)]
-        for other in others:
-            turns = [
-                shapely.transform(other, lambda xy, t=t: xy + np.array([t, 0]))
-                for t in (-360, 0, 360)
-            ]
-            outline = shapely.intersection(outline, shapely.union_all(turns))
-        boxes, outlines = [], [outline]
-    inside = np.ones(space.size)
-    for box in boxes:
-        inside *= overlap.box_fractions(space, *box)
-    for outline in outlines:
-        inside *= _outline_fractions(space, outline)
-    if surface := region.surface or ("sea" if region.name in BASINS else None):
-        near = np.flatnonzero(inside)
-        land = land_fractions(space.take(near))
-        inside[near] *= land if surface == "land" else 1 - land
-    return inside.clip(0, 1)
+        boxes.append(Box(south, north, west, east))
+    return boxes
 
 
-def _box_outline(south: float, north: float, west: float, east: float) -> Any:
-    return shapely.box(west % 360, south, west % 360 + sphere.width_between(west, east), north)
+def _box_outline(box: Box) -> Shapes:
+    west = box.west % 360
+    east = west + sphere.width_between(box.west, box.east)
+    return shapely.box(west, box.south, east, box.north)
 
 
-def _outline_fractions(space: Space, outline: Any) -> Floats:
-    inside = np.zeros(space.size)
+def _intersection(outlines: Sequence[Shapes]) -> Shapes:
+    common = outlines[0]
+    for outline in outlines[1:]:
+        at_every_turn = [overlap.moved_east(outline, degrees) for degrees in _TURNS]
+        common = shapely.intersection(common, shapely.union_all(at_every_turn))
+    return common
+
+
+def _outline_fractions(space: Space, outline: Shapes) -> Floats:
+    fractions = np.zeros(space.size)
     if outline.is_empty:
-        return inside
+        return fractions
     if isinstance(space.grid, Stations):
-        turns = [shapely.intersects_xy(outline, space.lon + t, space.lat) for t in (-360, 0, 360)]
-        return np.any(turns, axis=0).astype(float)
+        inside_at_turn = [
+            shapely.intersects_xy(outline, space.lon + degrees, space.lat) for degrees in _TURNS
+        ]
+        return np.any(inside_at_turn, axis=0).astype(float)
     near = np.arange(space.size)
     if isinstance(space.grid, Rectilinear):
+        # Shapes are slow to make, so cells outside the outline's bounding box get none.
         west, south, east, north = outline.bounds
         near = np.flatnonzero(overlap.box_fractions(space, south, north, west, east))
-    parts = shapely.get_parts(overlap.outline_shape(outline))
+    polygons = shapely.get_parts(overlap.outline_shape(outline))
     if len(near):
-        inside[near] = overlap.shape_shares(parts, overlap.cell_shapes(space.take(near))).sum(
-            axis=0
-        )
-    return inside
+        shares = overlap.shape_shares(polygons, overlap.cell_shapes(space.take(near)))
+        fractions[near] = shares.sum(axis=0)
+    return fractions
 
 
 def land_fractions(space: Space) -> Floats:
+    """The share of each cell that is land in the fine mask of `io/geography.py`, as (cell,)."""
     grid = space.grid
     if isinstance(grid, Rectilinear):
-        fine, land = geography.land_mask()
-        heights = np.diff(np.sin(np.radians(fine.lat_bounds)))[:, 0]
-        rows = overlap.row_shares(grid.lat_bounds, fine).multiply(heights).tocsr()
-        columns = overlap.column_shares(grid.lon_bounds, fine)
-        covered = (columns @ (rows @ land.astype(np.float32)).T).T
-        return (covered / np.outer(rows.sum(axis=1), columns.sum(axis=1))).ravel()[space.cells]
-    if not isinstance(grid, Curvilinear):
-        return geography.is_land(space.lat, space.lon).astype(float)
-    # Points spread evenly over the triangles between each cell's middle and its edges.
-    corners = sphere.to_vectors(grid.lat_corners[space.cells], grid.lon_corners[space.cells])
-    middle, following = corners.mean(axis=1, keepdims=True), np.roll(corners, -1, axis=1)
-    steps = (np.arange(4) + 0.5) / 4
-    samples = [
-        geography.is_land(
-            *sphere.to_angles(middle + out * (corners + along * (following - corners) - middle))
-        )
-        for out in np.sqrt(steps)
-        for along in steps
-    ]
+        return _land_by_overlap(grid).ravel()[space.cells]
+    if isinstance(grid, Curvilinear):
+        corners = sphere.to_vectors(grid.lat_corners[space.cells], grid.lon_corners[space.cells])
+        return _land_by_sampling(corners)
+    return geography.is_land(space.lat, space.lon).astype(float)
+
+
+def _land_by_overlap(grid: Rectilinear) -> Floats:
+    """The area mean of the land mask L over each cell, as (row, column).
+
+        land[i, j] = (R L C')[i, j] / (sum(R[i]) sum(C[j]))
+
+    R, (row, fine row), holds the overlaps in sin(latitude). C, (column, fine column), holds those
+    in longitude, as shares of the fine columns, which are all equally wide.
+    """
+    fine_grid, is_land = geography.land_mask()
+    fine_heights = np.diff(np.sin(np.radians(fine_grid.lat_bounds))).ravel()
+    rows = overlap.row_shares(grid.lat_bounds, fine_grid).multiply(fine_heights).tocsr()
+    columns = overlap.column_shares(grid.lon_bounds, fine_grid)
+    land_area = (columns @ (rows @ is_land.astype(np.float32)).T).T
+    return land_area / np.outer(rows.sum(axis=1), columns.sum(axis=1))
+
+
+def _land_by_sampling(corners: Floats) -> Floats:
+    """The share of land among points in the triangles between each cell's middle and its edges.
+
+    A triangle's area grows as the square of the distance from the middle, so points are spread
+    evenly if that distance goes as the root of even steps. The triangles count equally.
+
+    corners: unit vectors, (cell, corner, 3). Returns (cell,).
+    """
+    middle = corners.mean(axis=1, keepdims=True)
+    next_corners = np.roll(corners, -1, axis=1)
+    even_steps = (np.arange(_LAND_SAMPLES) + 0.5) / _LAND_SAMPLES
+    samples = []  # (sample, cell, triangle)
+    for outwards in np.sqrt(even_steps):
+        for along_edge in even_steps:
+            on_edge = corners + along_edge * (next_corners - corners)
+            lat, lon = sphere.to_angles(middle + outwards * (on_edge - middle))
+            samples.append(geography.is_land(lat, lon))
     return np.mean(samples, axis=(0, 2))
 
 

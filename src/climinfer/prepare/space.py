@@ -1,6 +1,10 @@
-"""Aggregation in space: means of areas, zonal bands or regions, and projection on a basis."""
+"""Aggregation in space: means of areas, zonal bands or regions, and projection on a basis.
 
-from collections.abc import Sequence
+An area is whatever one mean is taken over. Areas are held as `Patterns`, whose (area, cell) values
+are the fraction of each cell that lies in each.
+"""
+
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -12,104 +16,137 @@ from climinfer.io.grids import Components, Space, Stations
 from climinfer.io.run import Run
 from climinfer.io.store import Patterns, Product
 from climinfer.prepare import overlap
-from climinfer.prepare.averaging import averaged
+from climinfer.prepare.averaging import weighted_means
 from climinfer.prepare.coverage import changing_coverage
 from climinfer.prepare.mask import on_cells
 from climinfer.prepare.region import columns_of, cut_region
-from climinfer.prepare.settings import Reduction
+from climinfer.prepare.settings import Reduction, Region
 from climinfer.prepare.used_keys import POSITIONS
 
 
 def space_stage(settings: Reduction, data: Product, basis: Product) -> Product:
-    return Product.of(*aggregate_space(data.runs, settings, basis.patterns))
+    runs, patterns = aggregate_space(data.runs, settings, basis.patterns)
+    return Product.of(runs, patterns)
 
 
 def aggregate_space(
     runs: Sequence[Run], settings: Reduction, basis: Patterns | None = None
 ) -> tuple[list[Run], Patterns | None]:
-    """The reduced runs, and the patterns that reduced the first of them."""
+    """The reduced runs, and the basis or the areas that reduced the first field among them."""
     if basis is not None:
         return [project(run, basis) if run.space.is_located else run for run in runs], basis
-    known: dict[Space, Patterns] = {}
-    result, checked = [], set()
+    areas_by_space: dict[Space, Patterns] = {}
+    checked_models = set()
+    reduced = []
     for run in runs:
-        if run.space.is_located:
-            if run.space not in known:
-                known[run.space] = _fractions(run, settings)
-            fractions = known[run.space]
-            if (run.dataset, run.model) not in checked:
-                checked.add((run.dataset, run.model))
-                weights = fractions.values * fractions.space.weights
-                if doubt := changing_coverage(on_cells(run, fractions), weights):
-                    run = run.warning(doubt)
-            run = _means(run, fractions, settings).shaped(POSITIONS)
-        else:
-            run = _of_a_table(run, settings)
-        result.append(run)
-    return result, next(iter(known.values()), None)
-
-
-def _fractions(run: Run, settings: Reduction) -> Patterns:
-    """The share of each cell in each area, on the cells that are in any."""
-    space = run.space
-    warnings: list[str] = []
-    names, fractions = ["mean"], np.ones((1, space.size))
-    if settings.zonal:
-        bands = list(pairwise(sorted(settings.zonal)))
-        names = [f"{_latitude(south)}-{_latitude(north)}" for south, north in bands]
-        fractions = _band_fractions(space, bands)
-        for name, row in zip(names, fractions, strict=True):
-            if not row.any():
-                raise InputError(f"{run.name}: nothing lies in the band {name}; change `zonal`")
-    elif settings.regions:
-        names, fractions = list(settings.regions), np.zeros((len(settings.regions), space.size))
-        for row, (name, region) in zip(fractions, settings.regions.items(), strict=True):
-            with concerning(f"region {name}"):
-                (part,) = cut_region([replace(run, warnings=())], region)
-            columns = np.searchsorted(space.cells, part.space.cells)
-            row[columns] = part.space.weights / space.weights[columns]
-            warnings += part.warnings
-    used = np.flatnonzero(fractions.any(axis=0))
-    return Patterns(space.take(used), fractions[:, used], tuple(warnings), tuple(names))
-
-
-def _of_a_table(run: Run, settings: Reduction) -> Run:
-    """Its columns may bear the names of the regions."""
-    found = [columns_of(run, name) for name in settings.regions or ()]
-    return (
-        run.keep(np.concatenate(found)).shaped("space") if found and all(map(len, found)) else run
-    )
-
-
-def _means(run: Run, fractions: Patterns, settings: Reduction) -> Run:
-    weights = fractions.values * fractions.space.weights
-    areas, names = weights.sum(axis=1), fractions.names
-    parts = {"region": names} if settings.regions or settings.zonal else {}
-    space = Space(Components(names, parts, shares=tuple((areas / areas.sum()).tolist())))
-    return averaged(
-        on_cells(run, fractions), weights / areas[:, None], space, settings.min_coverage
-    )
+        if not run.space.is_located:
+            reduced.append(_region_columns(run, settings))
+            continue
+        if run.space not in areas_by_space:
+            areas_by_space[run.space] = _areas(run, settings)
+        areas = areas_by_space[run.space]
+        # The check reads data, so one member stands for its model.
+        if (run.dataset, run.model) not in checked_models:
+            checked_models.add((run.dataset, run.model))
+            if warning := changing_coverage(on_cells(run, areas), _area_weights(areas)):
+                run = run.warning(warning)
+        reduced.append(_area_means(run, areas, settings))
+    first_areas = next(iter(areas_by_space.values()), None)
+    return reduced, first_areas
 
 
 def project(run: Run, basis: Patterns) -> Run:
-    """The amplitude of each pattern, in the units of the data."""
+    """The amplitude of each pattern p, in the units of the data. With the cells' areas a,
+
+        amplitude[t, k] = sum_i a[i] p[k, i] x[t, i] / sum_i a[i].
+
+    The patterns are orthonormal under these weights, so this is their least-squares fit. The first
+    is constant, and its amplitude is the area mean, as in DelSole and Tippett (2024).
+    """
     area = basis.space.weights
-    projector = (basis.values * area / area.sum()).T
-    names = tuple(f"Laplacian {k + 1}" for k in range(len(basis.values)))
-    space = Space(Components(names, amplitudes=True))
-    return (
-        on_cells(run, basis)
-        .mapped(lambda _, values: values @ projector, space=space)
-        .shaped(POSITIONS)
+    projector = (basis.values * area / area.sum()).T  # (cell, pattern)
+    names = tuple(f"Laplacian {number}" for number in range(1, len(basis.values) + 1))
+    amplitudes = on_cells(run, basis).mapped(
+        lambda _, values: values @ projector, space=Space(Components(names, amplitudes=True))
     )
+    return amplitudes.shaped(POSITIONS)
 
 
-def _band_fractions(space: Space, bands: list[tuple[float, float]]) -> Floats:
-    fractions = np.array([overlap.box_fractions(space, *band, 0, 360) for band in bands])
-    if isinstance(space.grid, Stations):
+def _area_means(run: Run, areas: Patterns, settings: Reduction) -> Run:
+    """mean[t, j] = sum_i f[j, i] a[i] x[t, i] / sum_i f[j, i] a[i], over the valid cells i.
+
+    a[i] is the area of cell i, and f[j, i] the fraction of it that lies in area j.
+    """
+    weights = _area_weights(areas)
+    sizes = weights.sum(axis=1)
+    components = Components(
+        names=areas.names,
+        parts={"region": areas.names} if settings.regions or settings.zonal else {},
+        shares=tuple((sizes / sizes.sum()).tolist()),
+    )
+    means = weighted_means(
+        on_cells(run, areas), weights / sizes[:, None], Space(components), settings.min_coverage
+    )
+    return means.shaped(POSITIONS)
+
+
+def _area_weights(areas: Patterns) -> Floats:
+    """(area, cell): the size of the part of each cell that lies in each area."""
+    return areas.values * areas.space.weights
+
+
+def _areas(run: Run, settings: Reduction) -> Patterns:
+    """The areas that the settings ask for, on the cells that are in any."""
+    if settings.zonal:
+        areas = _zonal_bands(run, settings.zonal)
+    elif settings.regions:
+        areas = _regions(run, settings.regions)
+    else:
+        areas = Patterns(run.space, values=np.ones((1, run.space.size)), names=("mean",))
+    used = np.flatnonzero(areas.values.any(axis=0))
+    return replace(areas, space=run.space.take(used), values=areas.values[:, used])
+
+
+def _zonal_bands(run: Run, edges: Sequence[float]) -> Patterns:
+    bands = list(pairwise(sorted(edges)))
+    names = tuple(f"{_latitude_label(south)}-{_latitude_label(north)}" for south, north in bands)
+    fractions = np.array(
+        [overlap.box_fractions(run.space, south, north, west=0, east=360) for south, north in bands]
+    )
+    if isinstance(run.space.grid, Stations):
         fractions[:-1] *= 1 - fractions[1:]  # A station on an edge goes to the band north of it.
-    return fractions
+    for name, in_band in zip(names, fractions, strict=True):
+        if not in_band.any():
+            raise InputError(f"{run.name}: nothing lies in the band {name}; change `zonal`")
+    return Patterns(run.space, values=fractions, names=names)
 
 
-def _latitude(degrees: float) -> str:
-    return f"{abs(degrees):g}{'S' if degrees < 0 else 'N' if degrees else ''}"
+def _regions(run: Run, regions: Mapping[str, Region]) -> Patterns:
+    space = run.space
+    fractions = np.zeros((len(regions), space.size))
+    warnings: list[str] = []
+    for row, (name, region) in enumerate(regions.items()):
+        with concerning(f"region {name}"):
+            # Without the run's warnings, those that come back are the region's.
+            (cut,) = cut_region([replace(run, warnings=())], region)
+        columns = np.searchsorted(space.cells, cut.space.cells)
+        fractions[row, columns] = cut.space.weights / space.weights[columns]
+        warnings += cut.warnings
+    return Patterns(space, values=fractions, warnings=tuple(warnings), names=tuple(regions))
+
+
+def _region_columns(table: Run, settings: Reduction) -> Run:
+    """A table's columns that bear the regions' names, if it has them all; else the whole table."""
+    if not settings.regions:
+        return table
+    columns_by_region = [columns_of(table, name) for name in settings.regions]
+    if not all(len(columns) for columns in columns_by_region):
+        return table
+    return table.keep(np.concatenate(columns_by_region)).shaped("space")
+
+
+def _latitude_label(degrees: float) -> str:
+    if degrees == 0:
+        return "0"
+    hemisphere = "S" if degrees < 0 else "N"
+    return f"{abs(degrees):g}{hemisphere}"
