@@ -19,30 +19,36 @@ def in_period(run: Run, period: tuple[str, str] | None) -> Run:
     """The steps of a period, with a warning if they do not fill it."""
     if period is None:
         return run
-    months, label = period_months(period), " to ".join(period)
+    first_month, last_month = period_months(period)
+    label = " to ".join(period)
     with concerning(run.name):
-        steps = run.time.within(*months)
+        steps = run.time.within(first_month, last_month)
         if not len(steps):
             raise InputError(f"no data in {label}; it runs from {run.time.span}")
     run = run.take(steps)
-    if run.time.covers(*months):
+    if run.time.covers(first_month, last_month):
         return run
     return run.warning(f"{label} was asked for, but there is only {run.time.span}")
 
 
 def select(runs: Sequence[Run], selection: Selection) -> list[Run]:
+    """The runs of the selection's dataset, models and members, each cut to its years."""
     chosen = [run for run in runs if run.dataset == selection.dataset]
-    for part, wanted in (("model", selection.models), ("member", selection.members)):
-        present = [getattr(run, part) for run in chosen]
-        for name in wanted or []:
-            if name not in present:
-                known = filter(None, present)
-                raise InputError(
-                    f"{selection.dataset} has no {part} '{name}'; {suggestion(name, known)}"
-                )
-        chosen = [run for run in chosen if not wanted or getattr(run, part) in wanted]
+    if selection.models:
+        _need_names(selection.models, [run.model for run in chosen], "model", selection.dataset)
+        chosen = [run for run in chosen if run.model in selection.models]
+    if selection.members:
+        _need_names(selection.members, [run.member for run in chosen], "member", selection.dataset)
+        chosen = [run for run in chosen if run.member in selection.members]
     chosen = [in_period(run, selection.period) for run in chosen]
-    return [_last(run, selection.last_years) for run in chosen] if selection.last_years else chosen
+    return [_in_last_years(run, selection.last_years) for run in chosen]
+
+
+def _need_names(wanted: Sequence[str], present: Sequence[str], kind: str, dataset: str) -> None:
+    for name in wanted:
+        if name not in present:
+            known = filter(None, present)
+            raise InputError(f"{dataset} has no {kind} '{name}'; {suggestion(name, known)}")
 
 
 def pooled(runs: Sequence[Run], selections: Sequence[Selection]) -> list[Run]:
@@ -52,38 +58,49 @@ def pooled(runs: Sequence[Run], selections: Sequence[Selection]) -> list[Run]:
         for run in select(runs, selection):
             by_variable.setdefault(run.variable, []).append(run)
     pool = []
-    for variable, alike in by_variable.items():
+    for variable, of_variable in by_variable.items():
         # Columns of a table that states no variable may each have their own units.
-        is_one_quantity = variable != "value" or alike[0].units
-        pool += in_common_units(alike) if is_one_quantity else alike
+        is_one_quantity = variable != "value" or of_variable[0].units
+        pool += in_common_units(of_variable) if is_one_quantity else of_variable
     return pool
 
 
 def as_stated(run: Run, settings: Dataset) -> Run:
-    """The years that its dataset asks for."""
-    run = in_period(run, settings.period)
-    return _last(run, settings.last_years) if settings.last_years else run
+    """The run in the years that its dataset asks for."""
+    return _in_last_years(in_period(run, settings.period), settings.last_years)
 
 
-def counterpart(run: Run, others: Sequence[Run], key: str) -> Run:
-    """The one of `others` that belongs to this run: of its model and member, or for all."""
-    found = [other for other in others if other.model == run.model]
-    found = found or [other for other in others if not other.model]
-    if len(found) > 1:
-        found = [other for other in found if other.member == run.member] or found
-    if len(found) != 1:
+def counterpart(run: Run, candidates: Sequence[Run], key: str) -> Run:
+    """The one candidate that belongs to this run, such as its control or its mask.
+
+    That is the one of its model, or else one of no model. Among several, the member decides.
+    """
+    matches = [candidate for candidate in candidates if candidate.model == run.model]
+    if not matches:
+        matches = [candidate for candidate in candidates if not candidate.model]
+    of_same_member = [match for match in matches if match.member == run.member]
+    if of_same_member:
+        matches = of_same_member
+    if len(matches) != 1:
         raise InputError(
-            f"{run.name}: `{key}` needs one run of '{others[0].dataset}' for it, and finds "
-            f"{len(found)}; use `exclude` or `select` in that dataset, or name its models alike"
+            f"{run.name}: `{key}` needs one run of '{candidates[0].dataset}' for it, and finds "
+            f"{len(matches)}; use `exclude` or `select` in that dataset, or name its models alike"
         )
-    return found[0]
+    return matches[0]
 
 
-def _last(run: Run, years: int) -> Run:
-    last = int(run.time.months[-1])
-    months = (last - 12 * (years - 1) - (0 if run.time.unit == "year" else 11), last)
+def _in_last_years(run: Run, years: int | None) -> Run:
+    """The steps of the run's last so many years, with a warning if they do not fill them."""
+    if not years:
+        return run
+    last_month = int(run.time.months[-1])
+    if run.time.unit == "year":
+        # Yearly steps go by their year alone, whatever month dates them.
+        first_month = last_month - 12 * (years - 1)
+    else:
+        first_month = last_month - 12 * years + 1
     with concerning(run.name):
-        run = run.take(run.time.within(*months))
-    if run.time.covers(*months):
+        run = run.take(run.time.within(first_month, last_month))
+    if run.time.covers(first_month, last_month):
         return run
     return run.warning(f"the last {years} years were asked for, but there is only {run.time.span}")

@@ -26,6 +26,7 @@ Degrees = Annotated[Number, Field(gt=0, le=360)]
 
 
 def season_months(over: str) -> str:
+    """`year`, or the capital initials of 2 to 12 successive months, which may span New Year."""
     if over.lower() == "year":
         return "year"
     if not 2 <= len(over) <= 12 or over.upper() not in MONTH_INITIALS * 2:
@@ -54,8 +55,10 @@ class Time(Settings):
     @field_validator("over")
     @classmethod
     def _interval(cls, over: str | None) -> str | None:
-        if over is None or over.lower() in ("day", "month"):
-            return over and over.lower()
+        if over is None:
+            return None
+        if over.lower() in ("day", "month"):
+            return over.lower()
         return season_months(over)
 
     @model_validator(mode="after")
@@ -106,48 +109,57 @@ class Region(Settings):
 
     @classmethod
     def expand(cls, value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
         if value in ("land", "sea"):
             return {"surface": value}
-        return {"file" if "." in value else "name": value} if isinstance(value, str) else value
+        return {"file": value} if "." in value else {"name": value}
 
     @field_validator("name")
     @classmethod
-    def _known(cls, name: str | None) -> str | None:
-        known = {other.lower(): other for other in NAMES}
-        key = (name or "").lower().replace("_", "-").replace(" ", "-")
-        if name is not None and key not in known:
+    def _usual_spelling(cls, name: str | None) -> str | None:
+        if name is None:
+            return None
+        spellings = {known.lower(): known for known in NAMES}
+        key = name.lower().replace("_", "-").replace(" ", "-")
+        if key not in spellings:
             raise ValueError(
                 f"unknown region '{name}'; {suggestion(name, NAMES)}; "
                 "a table's regions are chosen with `columns` or `select` in its dataset"
             )
-        return name and known[key]
+        return spellings[key]
 
     @property
     def bare_name(self) -> str:
-        """Its name, if no other key narrows it."""
-        return "" if self.stated("lat", "lon", "file", "surface") else self.name or ""
+        """Its name, if no other key narrows it; else empty."""
+        if self.name is None or self.stated("lat", "lon", "file", "surface"):
+            return ""
+        return self.name
 
     @model_validator(mode="after")
     def _some_area(self) -> Self:
         if not self.stated("lat", "lon", "name", "file", "surface"):
             raise ValueError("give `lat`, `lon`, `name`, `file` or `surface`")
-        if any(ends and ends[0] == ends[1] for ends in (self.lat, self.lon)):
-            raise ValueError("the box has no area; to pick a point, use `regrid` to a station")
+        for first_edge, second_edge in filter(None, (self.lat, self.lon)):
+            if first_edge == second_edge:
+                raise ValueError("the box has no area; to pick a point, use `regrid` to a station")
         if self.select and not self.file:
             raise ValueError("`select` needs a `file`")
         return self
 
 
-def _named(value: Any) -> Any:
+def _labelled_by_name(value: Any) -> Any:
+    """Regions that are given by their bare names take those as their labels."""
     names = [value] if isinstance(value, str) else value
-    plain = isinstance(names, list) and all(isinstance(name, str) for name in names)
-    return {name: name for name in names} if plain else value
+    if isinstance(names, list) and all(isinstance(name, str) for name in names):
+        return {name: name for name in names}
+    return value
 
 
 Regions = Annotated[
     dict[str, Region],
     Field(min_length=1),
-    BeforeValidator(_named, json_schema_input_type=list[str] | dict[str, Region]),
+    BeforeValidator(_labelled_by_name, json_schema_input_type=list[str] | dict[str, Region]),
 ]
 
 
@@ -216,7 +228,9 @@ class Anomaly(Settings):
 
     @classmethod
     def expand(cls, value: Any) -> Any:
-        return {} if value is True else {"period": value} if isinstance(value, list) else value
+        if value is True:
+            return {}
+        return {"period": value} if isinstance(value, list) else value
 
 
 class Detrend(Settings):
@@ -265,16 +279,16 @@ class Prepare(Settings):
     def helpers(self) -> list[str]:
         """The datasets that the steps name: a target grid, a mask, or control runs."""
         names = [
-            self.regrid and self.regrid.to,
-            self.mask and self.mask.like,
-            self.detrend and self.detrend.control,
+            self.regrid.to if self.regrid else None,
+            self.mask.like if self.mask else None,
+            self.detrend.control if self.detrend else None,
         ]
         return [name for name in names if name]
 
     def with_defaults(self, **steps: Any) -> "Prepare":
-        """These steps, with others where the study leaves them open."""
-        own = {key: value for key, value in dict(self).items() if value is not None}
-        return Prepare(**steps | own)
+        """The study's steps, with the given `steps` where it leaves them open."""
+        stated = {key: value for key, value in dict(self).items() if value is not None}
+        return Prepare(**(steps | stated))
 
     @model_validator(mode="after")
     def _masks_need_dates(self) -> Self:

@@ -23,12 +23,16 @@ def check_spatial_steps(stated: Iterable[Prepare], runs: list[Run]) -> None:
     used = {key for run in runs for key in run.shaped_by}
     widest = max(runs, key=lambda run: run.space.size)
     for steps in stated:
-        # A single series is its own mean, and has nothing to mask.
-        needless = (
-            {"mask", "space" * (steps.space == Reduction())} if widest.space.size == 1 else ()
-        )
-        for key in (key for key in steps.stated(*_REMEDIES) if key not in {*used, *needless}):
+        for key in steps.stated(*_REMEDIES):
+            if key in used or (widest.space.size == 1 and _is_harmless_on_one_series(key, steps)):
+                continue
             raise InputError(
                 f"`{key}` in `prepare` applies to none of the data, which have no positions; "
                 f"{widest.dataset} has the columns {listing(widest.space.names)}; {_REMEDIES[key]}"
             )
+
+
+def _is_harmless_on_one_series(key: str, steps: Prepare) -> bool:
+    """A single series has nothing to mask, and is its own area mean."""
+    area_mean = Reduction()
+    return key == "mask" or (key == "space" and steps.space == area_mean)
