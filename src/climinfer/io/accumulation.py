@@ -46,9 +46,7 @@ def as_stated(run: Run, cycle: Cycle | Literal[False] | None) -> Run:
     if cycle:
         return _per_step(run, cycle)
     if cycle is None and (evident := _evident_cycle(run)):
-        return replace(run, attributes=run.attributes | {"running": evident}).warning(
-            advice(evident)
-        )
+        return replace(run, running=evident).warning(advice(evident))
     return run
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any, Protocol, Self
+from typing import Any, Literal, Protocol, Self
 
 import numpy as np
 
@@ -54,6 +54,30 @@ class Remarks:
     warnings: list[str] = field(default_factory=list)
 
 
+@dataclass(frozen=True)
+class AnomalyBase:
+    """The steps whose climatology was subtracted from a run."""
+
+    first_month: int
+    last_month: int
+    """Numbered like `TimeAxis.months`. Both ends are included."""
+    cycle: bool
+    """Whether each calendar month or day had a mean of its own."""
+
+
+@dataclass(frozen=True)
+class SegmentOrigin:
+    """Where in a control run a segment was cut."""
+
+    source: str
+    """The control run's name."""
+    start: int
+    stop: int
+    """The segment spans `start:stop` of the control's steps, not counting those skipped."""
+    level: float
+    """The mean of the control's first cell, which was removed with the drift."""
+
+
 @dataclass(frozen=True, eq=False)
 class Run:
     dataset: str
@@ -74,6 +98,12 @@ class Run:
     """What its files call the variable, which tells water from wind and ranges from levels."""
     shaped_by: tuple[str, ...] = ()
     """The spatial keys of `prepare` that have acted on it."""
+    running: Literal["day", "run"] | None = None
+    """Set if its values seem to be running totals, since the start of the day or of the run."""
+    base: AnomalyBase | None = None
+    """Set by the anomaly stage, unless that works `per_cell`."""
+    segment: SegmentOrigin | None = None
+    """Set if it was cut from a longer control run."""
 
     @property
     def name(self) -> str:

@@ -22,7 +22,7 @@ from climinfer.io.cf.handles import keeping_open, opened
 from climinfer.io.cf.values import Source, Stored
 from climinfer.io.codes import Codes
 from climinfer.io.grids import Components, Curvilinear, Rectilinear, Space, Stations
-from climinfer.io.run import Run
+from climinfer.io.run import AnomalyBase, Run, SegmentOrigin
 from climinfer.io.timeaxis import TimeAxis
 
 
@@ -80,6 +80,7 @@ _TYPES = {
     for kind in (
         *(Product, Patterns, Run, TimeAxis, Space, Stored, Source, Codes, Increments),
         *(Rectilinear, Curvilinear, Stations, Components),
+        *(AnomalyBase, SegmentOrigin),
     )
 }
 

@@ -1,323 +1,261 @@
-"""Turning runs into the vector of a diagnostic, entry for entry like the observed one."""
+"""Turning runs into the vector of a diagnostic, entry for entry like the observed one.
+
+Lewis (2013) compares observations, simulations and control segments through such vectors, and
+optimal fingerprinting does the same. The entries of several observed datasets stand side by side.
+"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from fnmatch import fnmatchcase
+from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple, TypedDict
 
 import numpy as np
 
-from climinfer.core.arrays import Bools, Floats, ratio
-from climinfer.core.errors import InputError, concerning, listing, suggestion
-from climinfer.core.settings import period_months
+from climinfer.core.arrays import Bools, Floats
+from climinfer.core.errors import InputError, concerning, listing
 from climinfer.io import units
-from climinfer.io.matching import folded
-from climinfer.io.run import Computed, Run, in_common_units
-from climinfer.prepare.alignment import columns_like, one_run
-from climinfer.prepare.anomaly import on_base_of
+from climinfer.io.run import Run, in_common_units
+from climinfer.prepare.alignment import at_dates, columns_like, one_run
+from climinfer.prepare.anomaly import on_observed_base
+from climinfer.prepare.heat import HEAT_PER_WATT_YEAR, HEAT_UNITS, ZJ_PER_HEAT_UNIT, as_heat
+from climinfer.prepare.observed import ErrorVariances, ObservedDataset, with_columns
 from climinfer.prepare.selection import select
 from climinfer.prepare.settings import Diagnostic, Selection
 
-HEAT_UNITS = "1e22 J"
-HEAT_PER_WATT_YEAR = 5.1007e14 * 365.25 * 86400 / 1e22
-"""What 1 W m-2 over the Earth comes to in a year."""
-_PENTAD = 5
+__all__ = ["HEAT_PER_WATT_YEAR", "HEAT_UNITS", "Entries", "Sampler", "Vectors", "at_dates"]
+
+
+class Entries(TypedDict):
+    """What each entry of the vector stands for. All are (entry,)."""
+
+    component: list[str]
+    """The name of its cell or column."""
+    year: Floats
+    """Its decimal year; missing for a trend or difference."""
+    share: Floats
+    """Its share of the area and mass, scaled to a mean of 1."""
+
+
+class Vectors(NamedTuple):
+    """The diagnostic of some runs."""
+
+    values: Floats
+    """(vector, entry)"""
+    runs: list[Run]
+    """The run behind each vector; the first of them, where several stand side by side."""
 
 
 @dataclass(frozen=True)
 class Sampler:
+    """Takes one diagnostic from any of the prepared `runs`, as it is taken from the observed."""
+
     runs: Sequence[Run]
     settings: Diagnostic
 
     @cached_property
     def observed(self) -> list[Run]:
-        """One run for each part that stands beside the others."""
-        parts = [
-            self._chosen(one_run(self.runs, s, "observed")) for s in self.settings.observed or []
+        """One run for each of the datasets that stand side by side."""
+        runs = [
+            with_columns(one_run(self.runs, selection, "observed"), self.settings.columns)
+            for selection in self.settings.observed or []
         ]
-        for run in parts:
-            if run.time.unit == "row" and (
-                len(run.time) > 1 or self.settings.statistic != "values"
-            ):
+        for run in runs:
+            is_ready_made = len(run.time) == 1 and self.settings.statistic == "values"
+            if run.time.unit == "row" and not is_ready_made:
                 raise InputError(
                     f"{run.name} has no dates, so it must be one row of ready-made values; "
                     "else name its time column with `labels`"
                 )
-        return [self._as_heat(run) for run in parts]
-
-    @cached_property
-    def _values(self) -> list[Floats]:
-        return [run.load() for run in self.observed]
-
-    @cached_property
-    def _errors(self) -> list[Floats] | None:
-        if not self.settings.error:
-            return None
-        runs = [one_run(self.runs, selection, "error") for selection in self.settings.error]
-        errors = [
-            aligned(run, like)[0] * self._error_scale(run, like)
-            for run, like in self._paired(runs, "error")
-        ]
-        for run, error, values in zip(runs, errors, self._values, strict=True):
-            if not (error[~np.isnan(values)] > 0).all():
-                raise InputError(f"{run.name}: every observation needs an error above 0")
-        return errors
-
-    def _error_scale(self, error: Run, like: Run) -> float:
-        """To the observations' units. An error that states none has those of their files."""
-        stated = error.units or next(r.units for r in self.runs if r.dataset == like.dataset)
-        if {stated, like.units} == {"ZJ", HEAT_UNITS}:
-            return 0.1 if stated == "ZJ" else 10
-        if not like.units or like.units == HEAT_UNITS:
-            return 1
-        with concerning(error.name):
-            return units.conversion(stated, like.units)[0]
-
-    @cached_property
-    def _operators(self) -> list[Floats | None]:
-        """For a trend or difference, each part's weights as (step, cell)."""
-        errors = self._errors or [np.ones_like(values) for values in self._values]
-        return [
-            self._operator(*part) for part in zip(self.observed, self._values, errors, strict=True)
-        ]
+        return [self._as_heat_if_asked(run) for run in runs]
 
     @cached_property
     def valid(self) -> Bools:
-        """The entries that the observations have."""
-        valid = ~np.isnan(self._reduced([values[None] for values in self._values])[0])
+        """Which of all possible entries the observations have. Only those are in the vector."""
+        (observation,) = self._all_entries([dataset.values[None] for dataset in self._datasets])
+        valid = ~np.isnan(observation)
         if not valid.any():
             raise InputError(f"{self.observed[0].name} has no value for this diagnostic")
         return valid
 
     @property
     def observation(self) -> Floats:
-        return self.of_values([values[None] for values in self._values])[0]
+        """The observed vector, (entry,)."""
+        (vector,) = self.of_values([dataset.values[None] for dataset in self._datasets])
+        return vector
 
-    def entries(self) -> dict[str, Floats | list[str]]:
-        """Each entry's `component`, decimal `year`, and `share` of the area and mass."""
-        names, years, shares = [], [], []
-        for run, operator in zip(self.observed, self._operators, strict=True):
-            steps = len(run.time) if operator is None else 1
-            prefix = f"{run.dataset} " if len(self.observed) > 1 else ""
-            names += [prefix + name for name in run.space.names] * steps
-            own_years = run.time.decimal_years if operator is None else [np.nan]
-            years.append(np.repeat(own_years, run.space.size))
-            area = run.space.weights
-            shares.append(
-                np.tile(area / area.sum() * float(run.attributes.get("layer_hpa", 1)), steps)
-            )
+    def entries(self) -> Entries:
+        names: list[str] = []
+        years = []
+        shares = []
+        for dataset in self._datasets:
+            space = dataset.run.space
+            steps = len(dataset.years)
+            prefix = f"{dataset.run.dataset} " if len(self._datasets) > 1 else ""
+            names += [prefix + name for name in space.names] * steps
+            years.append(np.repeat(dataset.years, space.size))
+            shares.append(np.tile(dataset.cell_shares, steps))
         share = np.concatenate(shares)[self.valid]
-        return {
-            "component": np.array(names)[self.valid].tolist(),
-            "year": np.concatenate(years)[self.valid],
-            "share": share / share.mean(),
-        }
+        return Entries(
+            component=np.array(names)[self.valid].tolist(),
+            year=np.concatenate(years)[self.valid],
+            share=share / share.mean(),
+        )
 
-    def error_variances(self) -> tuple[Floats, float]:
-        """Of each entry of the observation, and their degrees of freedom.
+    def error_variances(self) -> ErrorVariances:
+        """The error variance of each observed entry, times `error_factor` squared; 0 if not given.
 
-        A trend's comes from the scatter of non-overlapping pentads about their line.
+        The degrees of freedom are the fewest of any dataset.
         """
-        if self._errors is None:
-            return np.zeros(self.valid.sum()), np.inf
-        variances, dof = [], np.inf
-        for run, values, errors, operator in zip(
-            self.observed, self._values, self._errors, self._operators, strict=True
-        ):
-            if self.settings.statistic == "trend":
-                with concerning(run.name):
-                    columns = [
-                        _pentad_variance(run.time.decimal_years, *pair)
-                        for pair in zip(values.T, errors.T, strict=True)
-                    ]
-                variances.append(np.array([variance for variance, _ in columns]))
-                dof = min(dof, *(own for _, own in columns))
-            else:
-                squares = np.nan_to_num(errors) ** 2
-                variances.append(
-                    squares.ravel() if operator is None else (operator**2 * squares).sum(axis=0)
-                )
-        return np.concatenate(variances)[self.valid] * self.settings.error_factor**2, dof
+        if not self.settings.error:
+            return ErrorVariances(np.zeros(self.valid.sum()), dof=np.inf)
+        if self.settings.statistic == "trend":
+            by_dataset = [dataset.trend_errors() for dataset in self._datasets]
+        else:
+            by_dataset = [dataset.propagated_errors() for dataset in self._datasets]
+        variances = np.concatenate([errors.variances for errors in by_dataset])
+        return ErrorVariances(
+            variances=variances[self.valid] * self.settings.error_factor**2,
+            dof=min(errors.dof for errors in by_dataset),
+        )
 
-    def vectors(
-        self, selections: Sequence[Selection], key: str, convert: bool = True
-    ) -> tuple[Floats, list[Run]]:
-        """A vector for each run, or for each row of a table without dates, and the runs behind
-        them."""
-        parts = [select(self.runs, selection) for selection in selections]
-        if len({len(part) for part in parts}) > 1:
+    def vectors(self, selections: Sequence[Selection], key: str, convert: bool = True) -> Vectors:
+        """A vector for each selected run, or for each row of a table without dates.
+
+        selections: one for each observed dataset, or one whose runs have a column for each.
+        key: the study key that gave them, for messages.
+        convert: whether to bring the runs to the observations' units.
+        """
+        runs_by_dataset = [select(self.runs, selection) for selection in selections]
+        if len({len(runs) for runs in runs_by_dataset}) > 1:
             raise InputError(
                 f"the datasets of `{key}` must have the same runs, since they stand side by side"
             )
-        used, vectors = [], []
-        for runs in zip(*parts, strict=True):
-            if len({(run.model, run.member) for run in runs}) > 1:
-                raise InputError(
-                    f"`{key}` puts {listing(run.name for run in runs)} side by side; order "
-                    "their runs alike"
-                )
-            pairs = [(self._as_heat(run), like) for run, like in self._paired(runs, key)]
-            pairs = [
-                (in_common_units([like, run])[1] if convert and like.units else run, like)
-                for run, like in pairs
-            ]
-            own = self.of_values([aligned(*pair) for pair in pairs])
-            if (lacking := np.isnan(own).any(axis=0)).any():
-                entries = self.entries()
-                where = (
-                    f"{entries['component'][k]} at {entries['year'][k]:.6g}".removesuffix(" at nan")
-                    for k in np.flatnonzero(lacking)
-                )
-                raise InputError(
-                    f"{runs[0].name} lacks what is observed: {listing(where, 3)}; shorten the "
-                    "`period`, `exclude` it, or use `mask: common`"
-                )
-            vectors.append(own)
-            used += [pairs[0][0]] * len(own)
-        return np.concatenate(vectors), used
+        vectors = []
+        runs_behind: list[Run] = []
+        for side_by_side in zip(*runs_by_dataset, strict=True):
+            runs = self._comparable_runs(side_by_side, key, convert)
+            pairs = zip(runs, self.observed, strict=True)
+            rows = self.of_values([_values_like(run, observed) for run, observed in pairs])
+            self._need_every_entry(rows, side_by_side[0].name)
+            vectors.append(rows)
+            runs_behind += [runs[0]] * len(rows)
+        return Vectors(values=np.concatenate(vectors), runs=runs_behind)
 
-    def of_values(self, parts: Sequence[Floats]) -> Floats:
-        """From each part's (run, step, cell) values on the observed steps and cells."""
-        parts = [
-            on_base_of(run, ~np.isnan(observed), values)
-            for run, observed, values in zip(self.observed, self._values, parts, strict=True)
+    def of_values(self, values_by_dataset: Sequence[Floats]) -> Floats:
+        """Vectors as (run, entry).
+
+        values_by_dataset: for each observed dataset, (run, step, cell) on its steps and cells.
+        """
+        rebased = [
+            on_observed_base(dataset.run, ~np.isnan(dataset.values), values)
+            for dataset, values in zip(self._datasets, values_by_dataset, strict=True)
         ]
-        return self._reduced(parts)[:, self.valid]
+        return self._all_entries(rebased)[:, self.valid]
 
-    def _reduced(self, parts: Sequence[Floats]) -> Floats:
-        return np.hstack(
-            [
-                values.reshape(len(values), -1)
-                if operator is None
-                else np.where(operator == 0, 0, operator * values).sum(axis=1)
-                for values, operator in zip(parts, self._operators, strict=True)
-            ]
+    def _all_entries(self, values_by_dataset: Sequence[Floats]) -> Floats:
+        """(run, entry), with the entries that the observations lack."""
+        pairs = zip(self._datasets, values_by_dataset, strict=True)
+        return np.hstack([dataset.entries_of(values) for dataset, values in pairs])
+
+    @cached_property
+    def _datasets(self) -> list[ObservedDataset]:
+        values_by_dataset = [run.load() for run in self.observed]
+        errors_by_dataset = self._standard_errors(values_by_dataset)
+        return [
+            ObservedDataset.of(run, values, errors, self.settings)
+            for run, values, errors in zip(
+                self.observed, values_by_dataset, errors_by_dataset, strict=True
+            )
+        ]
+
+    def _standard_errors(self, values_by_dataset: Sequence[Floats]) -> Sequence[Floats | None]:
+        """For each observed dataset, the errors of its (step, cell) values, in their units."""
+        if not self.settings.error:
+            return [None] * len(self.observed)
+        runs = [one_run(self.runs, selection, "error") for selection in self.settings.error]
+        errors_by_dataset = []
+        for run, observed in zip(self._one_per_dataset(runs, "error"), self.observed, strict=True):
+            errors, *_further_rows = _values_like(run, observed)
+            errors_by_dataset.append(errors * self._error_scale(run, observed))
+        for run, errors, values in zip(runs, errors_by_dataset, values_by_dataset, strict=True):
+            if not (errors[~np.isnan(values)] > 0).all():
+                raise InputError(f"{run.name}: every observation needs an error above 0")
+        return errors_by_dataset
+
+    def _error_scale(self, error: Run, observed: Run) -> float:
+        """The factor to the observed units. An error with none has those of the observed files."""
+        error_units = error.units or next(
+            run.units for run in self.runs if run.dataset == observed.dataset
         )
+        if (error_units, observed.units) == ("ZJ", HEAT_UNITS):
+            return 1 / ZJ_PER_HEAT_UNIT
+        if (error_units, observed.units) == (HEAT_UNITS, "ZJ"):
+            return ZJ_PER_HEAT_UNIT
+        if not observed.units or observed.units == HEAT_UNITS:
+            return 1
+        with concerning(error.name):
+            scale, _offset = units.conversion(error_units, observed.units)
+        return scale
 
-    def _paired(self, runs: Sequence[Run], key: str) -> list[tuple[Run, Run]]:
-        if (
-            len(runs) == 1
-            and len(self.observed) > 1
-            and all(like.space.size == 1 for like in self.observed)
-        ):
-            # One table holds as columns what the observations hold as datasets.
-            run = runs[0]
-            if run.space.size == len(self.observed):
-                return [(run.keep(np.array([k])), like) for k, like in enumerate(self.observed)]
-        if len(runs) != len(self.observed):
+    def _comparable_runs(self, side_by_side: Sequence[Run], key: str, convert: bool) -> list[Run]:
+        """One member's runs, as one for each observed dataset and of the same quantity."""
+        if len({(run.model, run.member) for run in side_by_side}) > 1:
+            raise InputError(
+                f"`{key}` puts {listing(run.name for run in side_by_side)} side by side; order "
+                "their runs alike"
+            )
+        runs = [self._as_heat_if_asked(run) for run in self._one_per_dataset(side_by_side, key)]
+        comparable = []
+        for run, observed in zip(runs, self.observed, strict=True):
+            if convert and observed.units:
+                _, run = in_common_units([observed, run])
+            comparable.append(run)
+        return comparable
+
+    def _one_per_dataset(self, runs: Sequence[Run], key: str) -> Sequence[Run]:
+        """A run for each observed dataset. A single table may stand for them, column by column."""
+        datasets = len(self.observed)
+        are_single_series = all(observed.space.size == 1 for observed in self.observed)
+        if datasets > 1 and are_single_series and len(runs) == 1:
+            (table,) = runs
+            if table.space.size == datasets:
+                return [table.keep(np.array([column])) for column in range(datasets)]
+        if len(runs) != datasets:
             raise InputError(
                 f"`{key}` needs as many datasets as `observed` has, or one with a column for each"
             )
-        return list(zip(runs, self.observed, strict=True))
+        return runs
 
-    def _chosen(self, run: Run) -> Run:
-        if not self.settings.columns:
+    def _as_heat_if_asked(self, run: Run) -> Run:
+        if self.settings.ocean_share is None:
             return run
-        names, columns = run.space.names, []
-        for pattern in self.settings.columns:
-            found = [
-                k
-                for k, name in enumerate(names)
-                if fnmatchcase(folded(name), folded(pattern)) or name == pattern
-            ]
-            if not found:
-                raise InputError(
-                    f"{run.name}: `columns` names '{pattern}'; {suggestion(pattern, names)}"
-                )
-            columns += found
-        return run.keep(np.unique(columns))
+        uptake = self.settings.ocean_share * HEAT_PER_WATT_YEAR
+        return as_heat(run, uptake, self.runs)
 
-    def _as_heat(self, run: Run) -> Run:
-        share = self.settings.ocean_share
-        if share is None or run.units == HEAT_UNITS:
-            return run
-        if run.units in ("", "ZJ"):
-            if not run.units:
-                raise InputError(
-                    f"{run.name}: `ocean_share` needs its `units`: W m-2, ZJ or {HEAT_UNITS}"
-                )
-            return run.mapped(lambda _, values: values / 10, units=HEAT_UNITS)
-        flux = run.in_units("W m-2").load()
-        if flux.shape[1] > 1 or np.isnan(flux).any() or run.time.gaps():
-            raise InputError(
-                f"{run.name}: `ocean_share` needs one series of global-mean flux without gaps"
-            )
-        if "level" not in run.attributes:
-            levels = {
-                one.attributes["level"]
-                for one in self.runs
-                if "level" in one.attributes and one.model == run.model
-            }
-            if not levels:
-                raise InputError(
-                    f"{run.name}: its flux is counted from its control's mean, so `control` "
-                    "needs a run of its model"
-                )
-            flux -= np.mean([float(level) for level in levels])
-        years = (
-            np.round(run.time.lengths / 365.25)
-            if run.time.unit == "year"
-            else run.time.lengths / 365.25
-        )
-        gains = share * HEAT_PER_WATT_YEAR * flux * years[:, None]
-        return replace(run, values=Computed.of(gains.cumsum(axis=0) - gains / 2), units=HEAT_UNITS)
-
-    def _operator(self, run: Run, values: Floats, errors: Floats) -> Floats | None:
-        valid = ~np.isnan(values)
-        if self.settings.statistic == "trend":
-            return _slope_weights(run.time.decimal_years, np.where(valid, errors, np.inf) ** -2.0)
-        if not self.settings.periods:
-            return None
-        means = []
-        for period in self.settings.periods:
-            inside = (
-                np.isin(np.arange(len(values)), run.time.within(*period_months(period)))[:, None]
-                & valid
-            )
-            means.append(ratio(inside.astype(float), inside.sum(axis=0).astype(float)))
-        return means[1] - means[0]
-
-
-def aligned(run: Run, like: Run) -> Floats:
-    """The run on the other's steps and cells as (1, step, cell), or its rows as (row, 1, cell)."""
-    values = np.c_[run.load(), np.full(len(run.time), np.nan)][:, columns_like(run, like)]
-    return (
-        values[:, None]
-        if run.time.unit == like.time.unit == "row"
-        else at_dates(values, run, like)[None]
-    )
-
-
-def at_dates(values: Floats, run: Run, like: Run) -> Floats:
-    """Values by the run's steps, at those of the other; missing where it has none."""
-    if run.time.frequency != like.time.frequency:
+    def _need_every_entry(self, vectors: Floats, run_name: str) -> None:
+        lacking = np.flatnonzero(np.isnan(vectors).any(axis=0))
+        if not len(lacking):
+            return
+        entries = self.entries()
+        places = []
+        for entry in lacking:
+            component = entries["component"][entry]
+            year = entries["year"][entry]
+            places.append(component if np.isnan(year) else f"{component} at {year:.6g}")
         raise InputError(
-            f"{run.name} is {run.time.frequency} and {like.name} {like.time.frequency}; use "
-            "`time` or `labels`"
+            f"{run_name} lacks what is observed: {listing(places, 3)}; shorten the "
+            "`period`, `exclude` it, or use `mask: common`"
         )
-    _, own, wanted = np.intersect1d(run.time.dates, like.time.dates, return_indices=True)
-    result = np.full((len(like.time), *values.shape[1:]), np.nan)
-    result[wanted] = values[own]
-    return result
 
 
-def _slope_weights(years: Floats, weights: Floats) -> Floats:
-    offsets = years[:, None] - ratio(years @ weights, weights.sum(axis=0))
-    return ratio(
-        weights * offsets, (weights * offsets**2).sum(axis=0), (weights > 0).sum(axis=0) > 2
-    )
+def _values_like(run: Run, observed: Run) -> Floats:
+    """The run on the observed steps and cells, as (1, step, cell); missing where it has none.
 
-
-def _pentad_variance(years: Floats, values: Floats, errors: Floats) -> tuple[float, float]:
-    valid = ~np.isnan(values)
-    if valid.sum() < 3:
-        return np.nan, np.inf
-    years, values, errors = years[valid], values[valid], errors[valid]
-    pentad = np.unique((years - years[0] + 1e-6) // _PENTAD, return_inverse=True)[1]
-    x, y, variances = (
-        np.bincount(pentad, own) / np.bincount(pentad) for own in (years, values, errors**2)
-    )
-    if len(x) < 4:
-        raise InputError("the error of a trend needs at least four pentads")
-    line, covariance = np.polyfit(x - x.mean(), y, 1, w=variances**-0.5, cov=True)
-    return float(covariance[0, 0]), len(x) - len(line)
+    If neither has dates, each of the run's rows is a ready-made vector: (row, 1, cell).
+    """
+    # Cells that the run lacks have the column -1, which picks this last one.
+    padded = np.c_[run.load(), np.full(len(run.time), np.nan)]
+    values = padded[:, columns_like(run, observed)]
+    if run.time.unit == observed.time.unit == "row":
+        return values[:, None]
+    return at_dates(values, run, observed)[None]

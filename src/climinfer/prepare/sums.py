@@ -12,29 +12,27 @@ from climinfer.io.run import Run
 
 @dataclass(frozen=True)
 class Summation:
-    """The sum is `factor * sum(weights * values)`, in `units`."""
+    """How a run is summed: factor * sum_t weights[t] x[t], which is in `units`."""
 
     run: Run
-    """With any warning."""
+    """The run, with any warning about its units."""
     weights: Floats
+    """(step,): 1 for an amount; for a rate, the step's length in the rate's unit of time."""
     units: str
     factor: float = 1
+    """Turns an amount of water into millimetres."""
     is_rate: bool = False
 
 
 def summation(run: Run) -> Summation:
+    if run.running:
+        raise InputError(f"it cannot be summed, since {accumulation.advice(run.running)}")
     ones = np.ones(len(run.time))
-    if cycle := run.attributes.get("running"):
-        raise InputError(f"it cannot be summed, since {accumulation.advice(cycle)}")
     if not run.units:
         doubt = "no units are given, so the values are summed as amounts; for a rate, state `units`"
-        return Summation(run.warning(doubt), ones, "")
+        return Summation(run.warning(doubt), weights=ones, units="")
     if rate := units.as_rate(run.units):
-        if run.time.unit == "row":
-            raise InputError(f"a rate in {run.units} needs dates to be summed, and there are none")
-        depth = units.millimetres(rate.amount, run.description or run.variable)
-        periods = run.time.lengths / rate.days(run.time)
-        return Summation(run, periods, "mm" if depth else rate.amount, depth or 1, True)
+        return _integration(run, rate)
     if not units.is_amount(run.units):
         raise InputError(
             f"values in '{run.units}' are neither a rate nor an amount, so they have no sum; take "
@@ -45,4 +43,14 @@ def summation(run: Run) -> Summation:
             f"its values in {run.units} are said to be means, and are added as they are; if they "
             f"are those of a day, state `units: {run.units}/day`"
         )
-    return Summation(run, ones, run.units)
+    return Summation(run, weights=ones, units=run.units)
+
+
+def _integration(run: Run, rate: units.Rate) -> Summation:
+    if run.time.unit == "row":
+        raise InputError(f"a rate in {run.units} needs dates to be summed, and there are none")
+    millimetres = units.millimetres(rate.amount, run.description or run.variable)
+    durations = run.time.lengths / rate.days(run.time)
+    if millimetres:
+        return Summation(run, weights=durations, units="mm", factor=millimetres, is_rate=True)
+    return Summation(run, weights=durations, units=rate.amount, is_rate=True)

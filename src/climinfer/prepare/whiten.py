@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -10,77 +12,162 @@ from climinfer.core.arrays import Floats, Ints
 from climinfer.core.errors import InputError, counted
 from climinfer.io.run import Run
 from climinfer.prepare.covariance import Covariance
-from climinfer.prepare.diagnostic import Sampler
+from climinfer.prepare.diagnostic import Entries, Sampler, Vectors
+from climinfer.prepare.observed import ErrorVariances
 from climinfer.prepare.settings import Diagnostic
+
+_LEAST_SEGMENTS = 3
+_GAIN_FROM_OVERLAP = 1.5
+"""Overlapping segments are worth this many times as many as would fit without overlap."""
+
+
+class _Places(NamedTuple):
+    """Where the control segments lie: at steps `start:stop` of their source. All are (segment,)."""
+
+    sources: list[str]
+    starts: Ints
+    stops: Ints
+
+
+@dataclass(frozen=True)
+class _Noise:
+    """The noise in a diagnostic whose entries are each weighted by the root of their share."""
+
+    controls: Floats
+    """(segment, entry)"""
+    error_variances: Floats
+    """(entry,)"""
+    covariance: Covariance
+    """Of the controls and the errors together."""
+    dof: float
+    """The covariance's degrees of freedom."""
+    overlapping: bool
 
 
 def whiten(runs: Sequence[Run], settings: Diagnostic) -> xr.Dataset:
     """The observed vector, the control segments and their EOFs, all times the root of `share`."""
     sampler = Sampler(runs, settings)
-    controls, segments = _controls(sampler)
+    controls = _control_vectors(sampler)
     entries = sampler.entries()
-    root = np.sqrt(entries["share"])
-    controls, (errors, error_dof) = controls * root, sampler.error_variances()
-    errors = errors * root**2
-    covariance = Covariance.sampled(controls, errors)
-    sources, starts, stops = _places(segments)
-    independent, overlapping = _independent(sources, starts, stops)
-    dof: float = min(1.5 * independent, len(controls) - 1) if overlapping else len(controls) - 1
-    if segments:
-        # Satterthwaite's count for the sum of two estimated variances.
-        parts = np.array([controls.var(axis=0, ddof=1).sum(), errors.sum()])
-        dof = float(parts.sum() ** 2 / np.sum(parts**2 / [dof, error_dof]))
-    dof = settings.dof or (dof if segments else error_dof)
+    weights = np.sqrt(entries["share"])
+    places = _places(controls.runs)
+    noise = _estimate_noise(controls.values, places, sampler.error_variances(), weights)
     units = sampler.observed[0].units
-    units += " per year" if units and settings.statistic == "trend" else ""
+    if units and settings.statistic == "trend":
+        units += " per year"
+    return _as_dataset(sampler.observation * weights, noise, places, entries).assign_attrs(
+        dof=settings.dof or noise.dof, overlapping=int(noise.overlapping), units=units
+    )
+
+
+def _as_dataset(observed: Floats, noise: _Noise, places: _Places, entries: Entries) -> xr.Dataset:
     return xr.Dataset(
         {
-            "observed": ("entry", sampler.observation * root),
-            "error_variance": ("entry", errors),
-            "control": (("segment", "entry"), controls),
-            "eof": (("mode", "entry"), covariance.eofs),
-            "variance": ("mode", covariance.variances),
-            "source": ("segment", np.array(sources, str)),
-            "start": ("segment", starts),
-            "stop": ("segment", stops),
+            "observed": ("entry", observed),
+            "error_variance": ("entry", noise.error_variances),
+            "control": (("segment", "entry"), noise.controls),
+            "eof": (("mode", "entry"), noise.covariance.eofs),
+            "variance": ("mode", noise.covariance.variances),
+            "source": ("segment", np.array(places.sources, str)),
+            "start": ("segment", places.starts),
+            "stop": ("segment", places.stops),
+            "component": ("entry", entries["component"]),
+            "year": ("entry", entries["year"]),
+            "share": ("entry", entries["share"]),
         }
-        | {name: ("entry", values) for name, values in entries.items()},
-        attrs={"dof": dof, "overlapping": int(overlapping), "units": units},
     )
 
 
-def _controls(sampler: Sampler) -> tuple[Floats, list[Run]]:
-    """None where the observations' own error is all the noise."""
+def _control_vectors(sampler: Sampler) -> Vectors:
+    """There are none where the observations' own error is all the noise."""
     if not sampler.settings.control:
-        return np.empty((0, len(sampler.observation))), []
-    controls, segments = sampler.vectors(sampler.settings.control, "control")
-    if len(controls) < 3:
+        return Vectors(values=np.empty((0, len(sampler.observation))), runs=[])
+    controls = sampler.vectors(sampler.settings.control, "control")
+    count = len(controls.values)
+    if count < _LEAST_SEGMENTS:
         raise InputError(
-            f"there are {counted(len(controls), 'control segment')}, and at least 3 are needed; "
-            "let them overlap with `segments: {step: ...}`, or add runs"
+            f"there are {counted(count, 'control segment')}, and at least {_LEAST_SEGMENTS} are "
+            "needed; let them overlap with `segments: {step: ...}`, or add runs"
         )
-    if not np.ptp(controls, axis=0).any():
-        raise InputError(f"the control segments of {segments[0].dataset} are all the same")
-    return controls, segments
+    if not np.ptp(controls.values, axis=0).any():
+        raise InputError(f"the control segments of {controls.runs[0].dataset} are all the same")
+    return controls
 
 
-def _places(segments: Sequence[Run]) -> tuple[list[str], Ints, Ints]:
-    """A ready-made segment is a source of its own."""
-    sources = [
-        run.attributes.get("source", f"{run.name} {k + 1}") for k, run in enumerate(segments)
-    ]
-    starts, stops = (
-        np.array([int(run.attributes.get(key, end)) for run in segments], np.int64)
-        for key, end in (("start", 0), ("stop", 1))
+def _places(segments: Sequence[Run]) -> _Places:
+    """A ready-made segment counts as the only step of a source of its own."""
+    sources = []
+    starts = np.zeros(len(segments), np.int64)
+    stops = np.ones(len(segments), np.int64)
+    for i, run in enumerate(segments):
+        if run.segment:
+            sources.append(run.segment.source)
+            starts[i] = run.segment.start
+            stops[i] = run.segment.stop
+        else:
+            sources.append(f"{run.name} {i + 1}")
+    return _Places(sources, starts, stops)
+
+
+def _estimate_noise(
+    controls: Floats, places: _Places, errors: ErrorVariances, weights: Floats
+) -> _Noise:
+    """The covariance of the weighted entries, and its degrees of freedom.
+
+    n segments give n - 1 degrees of freedom. If they overlap, they give 1.5 times as many as would
+    fit without overlap (Lewis 2013, section 4, after Allen and Tett 1999), but at most n - 1.
+    These are then combined with those of the errors.
+
+    controls: (segment, entry).
+    weights: (entry,).
+    """
+    controls = controls * weights
+    error_variances = errors.variances * weights**2
+    covariance = Covariance.sampled(controls, error_variances)
+
+    segments = len(controls)
+    fitting = _count_without_overlap(places)
+    overlapping = fitting < segments
+    if segments:
+        control_dof: float = segments - 1
+        if overlapping:
+            control_dof = min(_GAIN_FROM_OVERLAP * fitting, control_dof)
+        dof = _satterthwaite_dof(
+            variances=np.array([controls.var(axis=0, ddof=1).sum(), error_variances.sum()]),
+            dofs=np.array([control_dof, errors.dof]),
+        )
+    else:
+        dof = errors.dof
+    return _Noise(
+        controls=controls,
+        error_variances=error_variances,
+        covariance=covariance,
+        dof=dof,
+        overlapping=overlapping,
     )
-    return sources, starts, stops
 
 
-def _independent(sources: list[str], starts: Ints, stops: Ints) -> tuple[int, bool]:
-    """How many segments would fit without overlap, and whether these do overlap."""
-    covered: dict[str, set[int]] = defaultdict(set)
-    for source, start, stop in zip(sources, starts.tolist(), stops.tolist(), strict=True):
-        covered[source].update(range(start, stop))
-    lengths = dict(zip(sources, (stops - starts).tolist(), strict=True))
-    count = sum(len(steps) // lengths[source] for source, steps in covered.items())
-    return count, count < len(sources)
+def _satterthwaite_dof(variances: Floats, dofs: Floats) -> float:
+    """Satterthwaite's degrees of freedom for a sum of independently estimated variances.
+
+    An estimate V with v degrees of freedom has the variance 2 V^2 / v. Equating that of the sum
+    with the sum of those of its terms gives
+
+        dof = (sum_i V[i])^2 / sum_i (V[i]^2 / v[i]).
+
+    variances, dofs: V and v, (term,). It is climinfer's choice to take for V the controls' and the
+    errors' variance, each summed over the entries.
+    """
+    return float(variances.sum() ** 2 / np.sum(variances**2 / dofs))
+
+
+def _count_without_overlap(places: _Places) -> int:
+    """The sum over the sources of floor(steps that lie in any segment / length of a segment)."""
+    covered_steps: dict[str, set[int]] = defaultdict(set)
+    segment_length = {}
+    for source, start, stop in zip(
+        places.sources, places.starts.tolist(), places.stops.tolist(), strict=True
+    ):
+        covered_steps[source].update(range(start, stop))
+        segment_length[source] = stop - start
+    return sum(len(steps) // segment_length[source] for source, steps in covered_steps.items())
