@@ -104,3 +104,10 @@ def test_each_model_loses_its_own_controls_drift():
 def test_too_few_points_for_the_curve():
     with pytest.raises(InputError, match="needs at least 4 values, and there are 3"):
         detrend(monthly_run(VALUES[:3]), Detrend(polynomial=2))
+
+
+@pytest.mark.parametrize("days", [1, 7, 10])
+def test_an_annual_cycle_in_a_control_is_no_drift(days):
+    steady = daily_run(np.zeros(3 * 365 // days), stride=days)
+    control = daily_run(10 * np.sin(2 * np.pi * steady.time.decimal_years), stride=days)
+    assert detrend(steady, Detrend(control="data"), [control]).load() == pytest.approx(0, abs=1e-9)

@@ -4,9 +4,11 @@ import pytest
 from climinfer.core.errors import InputError
 from climinfer.io.grids import Rectilinear
 from climinfer.prepare.covariance import Covariance
+from climinfer.prepare.diagnostic import Sampler
 from climinfer.prepare.group import Group
 from climinfer.prepare.in_memory import prepare_group
-from climinfer.prepare.settings import Diagnostic, Prepare
+from climinfer.prepare.settings import Diagnostic, Prepare, Selection, Time
+from climinfer.prepare.time import aggregate_time
 from synthetic import monthly_run
 
 YEARS = {"time": {"over": "year"}}
@@ -86,3 +88,32 @@ def test_changing_coverage_is_warned_of_unless_each_cell_loses_its_own_mean():
     assert "alone moves an area mean by 25 K" in mean().warnings[0]
     assert mean(per_cell=True).load()[:, 0] == pytest.approx((warming - 7) / 10)
     assert not mean(per_cell=True).warnings
+
+
+def heat_trend(control, forced, grid=None):
+    """That of a forced run's flux, which is counted from its control's mean."""
+    datasets = {
+        "observed": [run("observed", np.arange(10.0), units="ZJ")],
+        "control": [run("control", control, grid, units="W m-2")],
+        "forced": [run("forced", forced, grid, units="W m-2")],
+    }
+    diagnostic = Diagnostic(
+        observed="observed", control="control", ocean_share=1, statistic="trend"
+    )
+    group = Group(list(datasets), Prepare(**YEARS, space="mean"), diagnostic)
+    sampler = Sampler(prepare_group(datasets, group).runs, diagnostic)
+    return sampler.vectors([Selection(dataset="forced")], "runs").values.item()
+
+
+def test_a_gridded_flux_is_counted_from_the_area_mean_of_its_control():
+    hemispheres = Rectilinear.from_edges(np.array([-90.0, 0, 90]), np.array([0.0, 360]))
+    control = np.array([-50, 50]) + np.random.default_rng(0).normal(0, 0.01, (60, 2))
+    one_watt_more = np.tile([-49.0, 51], (10, 1))
+    assert heat_trend(control, one_watt_more, hemispheres) == pytest.approx(1.61, abs=0.01)
+
+
+def test_one_table_may_hold_the_errors_of_several_observed_datasets():
+    runs = [run("a", np.ones(3)), run("b", np.ones(3)), run("errors", np.tile([0.1, 0.2], (3, 1)))]
+    yearly = [aggregate_time(monthly, [Time(over="year")]) for monthly in runs]
+    errors = Sampler(yearly, Diagnostic(observed=["a", "b"], error="errors")).error_variances()
+    assert errors.variances == pytest.approx(np.repeat([0.01, 0.04], 3))

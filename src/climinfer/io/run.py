@@ -75,7 +75,7 @@ class SegmentOrigin:
     stop: int
     """The segment spans `start:stop` of the control's steps, not counting those skipped."""
     level: float
-    """The mean of the control's first cell, which was removed with the drift."""
+    """The control's mean over time and area, which was removed with the drift."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,8 +10,8 @@ from climinfer.core.arrays import Floats, Ints
 from climinfer.core.errors import InputError, concerning, counted
 from climinfer.io.run import Run
 
-_STRIDE_WITHOUT_CYCLE = 6
-"""Steps of this many days or months, or more, are fitted without an annual wave."""
+_STRIDE_WITHOUT_CYCLE = {"month": 6, "day": 180}
+"""Steps of half a year and more cannot follow an annual wave."""
 
 
 class CellFit(NamedTuple):
@@ -50,7 +50,7 @@ def without_drift(run: Run, degree: int) -> Driftless:
 
 def cycle_terms(run: Run) -> list[Floats]:
     """cos(2 pi year) and sin(2 pi year), each (step,); none if the steps are too long."""
-    if run.time.unit not in ("day", "month") or run.time.stride >= _STRIDE_WITHOUT_CYCLE:
+    if run.time.stride >= _STRIDE_WITHOUT_CYCLE.get(run.time.unit, 0):
         return []
     angle = 2 * np.pi * run.time.decimal_years
     return [np.cos(angle), np.sin(angle)]

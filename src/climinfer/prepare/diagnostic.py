@@ -172,9 +172,10 @@ class Sampler:
         """For each observed dataset, the errors of its (step, cell) values, in their units."""
         if not self.settings.error:
             return [None] * len(self.observed)
-        runs = [one_run(self.runs, selection, "error") for selection in self.settings.error]
+        given = [one_run(self.runs, selection, "error") for selection in self.settings.error]
+        runs = self._one_per_dataset(given, "error")
         errors_by_dataset = []
-        for run, observed in zip(self._one_per_dataset(runs, "error"), self.observed, strict=True):
+        for run, observed in zip(runs, self.observed, strict=True):
             errors, *_further_rows = _values_like(run, observed)
             errors_by_dataset.append(errors * self._error_scale(run, observed))
         for run, errors, values in zip(runs, errors_by_dataset, values_by_dataset, strict=True):

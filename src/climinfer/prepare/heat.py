@@ -77,4 +77,9 @@ def _control_level(run: Run, all_runs: Sequence[Run]) -> float:
             f"{run.name}: its flux is counted from its control's mean, so `control` "
             "needs a run of its model"
         )
+    if np.isnan(list(levels)).any():
+        raise InputError(
+            f"{run.name}: its flux is counted from its control's mean, so the control must be one "
+            "series; choose its column with `columns` in the dataset"
+        )
     return float(np.mean(sorted(levels)))

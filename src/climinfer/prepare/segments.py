@@ -11,8 +11,9 @@ from dataclasses import replace
 import numpy as np
 
 from climinfer.core import limits
-from climinfer.core.arrays import Bools, Ints
+from climinfer.core.arrays import Bools, Floats, Ints
 from climinfer.core.errors import InputError, counted, listing
+from climinfer.io.grids import Space
 from climinfer.io.run import Run, SegmentOrigin
 from climinfer.io.store import Product
 from climinfer.io.timeaxis import TimeAxis
@@ -72,6 +73,7 @@ def _segments_of(control: Run, observed: Run, settings: Segments) -> list[Run]:
     if len(kept) < length:
         return []
     driftless, levels = without_drift(control.take(kept), settings.drift)
+    level = _level_of_one_series(levels, control.space)
     if observed.time.unit == "month":
         in_season = driftless.time.months % 12 == observed.time.months[0] % 12
     else:
@@ -85,11 +87,20 @@ def _segments_of(control: Run, observed: Run, settings: Segments) -> list[Run]:
             time=observed.time,
             notes=(*driftless.notes, note),
             segment=SegmentOrigin(
-                source=control.name, start=start, stop=start + length, level=float(levels[0])
+                source=control.name, start=start, stop=start + length, level=level
             ),
         )
         for start in starts
     ]
+
+
+def _level_of_one_series(levels: Floats, space: Space) -> float:
+    """The area mean of the cells' levels, (cell,). A table's several columns have none."""
+    valid = ~np.isnan(levels)
+    if not valid.any() or (space.size > 1 and not space.is_located):
+        return np.nan
+    areas = space.weights[valid]
+    return float((areas / areas.sum()) @ levels[valid])
 
 
 def _segment_starts(positions: Ints, in_season: Bools, length: int, spacing: int) -> list[int]:

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -97,3 +99,12 @@ def test_perfect_model_runs_with_two_signals_centre_on_one():
     factors = result.data.run_scaling.sel(point="estimate", kind="corrected")
     assert factors.mean("run").values == pytest.approx(1, abs=0.06)
     assert set(result.figures()) == {"perfect-model"}
+
+
+def test_the_table_names_the_periods_of_every_case():
+    ramp = yearly(np.linspace(0, 2, 60))
+    observed = yearly(np.random.default_rng(0).gumbel(size=(60, 4)) + ramp.values[:, None])
+    indices = {"long": {"observed": observed}, "short": {"observed": observed[20:]}}
+    result = api.extremes(indices=indices, signals={"S": {"given": ramp}}, bootstrap=False)
+    note = result.findings.tables[0].note
+    assert re.search("1951[^;]* for long; from 1971[^;]* for short", note), note

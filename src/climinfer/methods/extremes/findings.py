@@ -1,5 +1,6 @@
 """The findings of `extremes` in words, and the tables of the report."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -146,9 +147,20 @@ def _factor_table(results: xr.Dataset, signals: list[SignalResult]) -> Table:
         rows.append([signal.subject, signal.verdict, *factors, level_change, later_period])
     note = (
         f"{percent(results.attrs['level'])} intervals in brackets. Changes are those due to the "
-        f"signal from {results.periods.values[0]}. Return periods are in years, at the median site."
+        f"signal {_periods_clause(results)}. Return periods are in years, at the median site."
     )
     return Table("Scaling factors", columns, rows, note)
+
+
+def _periods_clause(results: xr.Dataset) -> str:
+    cases_by_periods = defaultdict(list)
+    for case, periods in zip(results.case.values, results.periods.values, strict=True):
+        cases_by_periods[periods].append(case)
+    if len(cases_by_periods) == 1:
+        return f"from {next(iter(cases_by_periods))}"
+    return "; ".join(
+        f"from {span} for {listing(cases)}" for span, cases in cases_by_periods.items()
+    )
 
 
 def _period_text(period: Estimate) -> str:
