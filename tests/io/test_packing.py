@@ -142,7 +142,7 @@ def test_real_values_that_look_like_codes_are_kept(tmp_path, raw, attrs):
 
 
 def test_a_code_at_any_step_is_noticed_in_the_one_pass(tmp_path, monkeypatch):
-    values, counts, read = field(30_000), [], netcdf._Boxes.read
+    values, counts, read = field(30_000), [], netcdf._BoxReader.read
     values[7777, 1, 1] = -999
 
     def counting(self, box, along):
@@ -150,7 +150,7 @@ def test_a_code_at_any_step_is_noticed_in_the_one_pass(tmp_path, monkeypatch):
         counts.append(stored.size * (stored.ndim == 3))
         return stored
 
-    monkeypatch.setattr(netcdf._Boxes, "read", counting)
+    monkeypatch.setattr(netcdf._BoxReader, "read", counting)
     time = ("time", np.arange(len(values)), {"units": "days since 1900-01-01"})
     run = read_one(
         write_field(tmp_path / "a.nc", values[:1], time=time, tas=("time lat lon", values))

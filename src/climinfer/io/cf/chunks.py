@@ -5,87 +5,155 @@ under half the time of the zlib inside HDF5. Everything else is left to the netC
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from climinfer.io.cf.container import Box, span_length
+
 LEAST_VARIABLE_BYTES = 2**26
 LEAST_CHUNK_BYTES = 2**14
+_INDEX_CACHE_BYTES = 2**17
+
+
+class Filter(NamedTuple):
+    """One of the steps, such as deflate, by which HDF5 has encoded a variable's chunks."""
+
+    number: int
+    name: bytes
+
+
+class _Overlap(NamedTuple):
+    """What one chunk and a box have in common, along one dimension."""
+
+    chunk_start: int
+    in_chunk: slice
+    in_box: slice
 
 
 class Chunks:
-    """Reads boxes of a variable whose filters are deflate and perhaps shuffle."""
+    """Reads boxes of an h5py dataset whose filters are deflate and perhaps shuffle."""
 
     def __init__(self, dataset: Any) -> None:
         import deflate
 
-        self._inflate, self._faults = deflate.zlib_decompress, (deflate.DeflateError, RuntimeError)
-        self._id, self._shape, self._dtype = dataset.id, dataset.chunks, dataset.dtype
-        self._shuffled = dataset.shuffle
-
-    def read(self, box: Sequence[slice]) -> Any:
-        """The stored numbers; None if a chunk is absent, damaged or stored in another way."""
-        result = np.empty([part.stop - part.start for part in box], self._dtype)
-        width, count = self._dtype.itemsize, math.prod(self._shape)
-        pieces = [_pieces(part, size) for part, size in zip(box, self._shape, strict=True)]
-        for corner, source, target in (zip(*one, strict=True) for one in product(*pieces)):
-            try:
-                skipped_filters, packed = self._id.read_direct_chunk(corner)
-                content = np.frombuffer(self._inflate(packed, count * width), np.uint8)
+        self._inflate = deflate.zlib_decompress
+        self._faults = (
+            deflate.DeflateError,
+            RuntimeError,
+            OSError,
+            ValueError,
             # h5py asks for a random amount of memory if the variable was never written.
-            except (*self._faults, OSError, ValueError, MemoryError, OverflowError):
+            MemoryError,
+            OverflowError,
+        )
+        self._dataset_id = dataset.id
+        self._dtype = dataset.dtype
+        self._is_shuffled = dataset.shuffle
+        self._chunk_shape = dataset.chunks
+        self._chunk_bytes = math.prod(dataset.chunks) * dataset.dtype.itemsize
+
+    def read(self, box: Box) -> Any:
+        """The stored numbers; None if a chunk is absent, damaged or stored in another way."""
+        stored = np.empty([span_length(span) for span in box], self._dtype)
+        overlaps_by_dim = [
+            _overlaps(span, length) for span, length in zip(box, self._chunk_shape, strict=True)
+        ]
+        for overlaps in product(*overlaps_by_dim):
+            chunk_start, in_chunk, in_box = zip(*overlaps, strict=True)
+            chunk = self._read_chunk(chunk_start)
+            if chunk is None:
                 return None
-            if skipped_filters or len(content) != count * width:
-                return None
-            if self._shuffled:
-                content = _unshuffled(content.reshape(width, count))
-            result[target] = content.view(self._dtype).reshape(self._shape)[source]
-        return result
+            stored[in_box] = chunk[in_chunk]
+        return stored
+
+    def _read_chunk(self, start: tuple[int, ...]) -> Any:
+        try:
+            skipped_filters, compressed = self._dataset_id.read_direct_chunk(start)
+            content = np.frombuffer(self._inflate(compressed, self._chunk_bytes), np.uint8)
+        except self._faults:
+            return None
+        if skipped_filters or len(content) != self._chunk_bytes:
+            return None
+        if self._is_shuffled:
+            content = _join_byte_planes(content.reshape(self._dtype.itemsize, -1))
+        return content.view(self._dtype).reshape(self._chunk_shape)
 
 
-def open_chunks(variable: Any, along: str, hdf5: Callable[[], Any]) -> Chunks | None:
-    """None where the variable is small or laid out in another way. `hdf5` opens it with h5py."""
-    shape, width = variable.chunking(), variable.dtype.itemsize
-    if (
-        not isinstance(shape, list)
-        or dict(zip(variable.dimensions, shape, strict=True)).get(along) != 1
-        or not variable.filters()["zlib"]
-        or math.prod(shape) * width < LEAST_CHUNK_BYTES
-        or math.prod(variable.shape) * width < LEAST_VARIABLE_BYTES
-    ):
+def open_chunks(variable: Any, along: str, open_hdf5: Callable[[], Any]) -> Chunks | None:
+    """The quick reader of a netCDF4 variable; None if that is small or laid out in another way.
+
+    along: the dimension of the steps. open_hdf5: opens the same variable with h5py.
+    """
+    if not _is_worth_opening(variable, along):
         return None
     import h5py
 
     try:
-        dataset = hdf5()
+        dataset = open_hdf5()
     except (OSError, KeyError):
         return None
-    file = dataset.file
-    # Each chunk is looked up once, and the cached index would grow with the record.
+    _limit_index_cache(dataset.file)
+    deflate, shuffle = h5py.h5z.FILTER_DEFLATE, h5py.h5z.FILTER_SHUFFLE
+    filters = [step.number for step in hdf5_filters(dataset)]
+    if filters in ([deflate], [shuffle, deflate]) and dataset.shape == variable.shape:
+        return Chunks(dataset)
+    return None
+
+
+def hdf5_filters(dataset: Any) -> list[Filter]:
+    """The filters of an h5py dataset, in the order in which they were applied."""
+    properties = dataset.id.get_create_plist()
+    descriptions = map(properties.get_filter, range(properties.get_nfilters()))
+    return [Filter(number, name) for number, _flags, _options, name in descriptions]
+
+
+def _is_worth_opening(variable: Any, along: str) -> bool:
+    """Whether the variable is large and deflated, in large chunks of one step each."""
+    chunk_shape = variable.chunking()
+    value_bytes = variable.dtype.itemsize
+    if not isinstance(chunk_shape, list):  # It is stored in one piece.
+        return False
+    chunk_lengths = dict(zip(variable.dimensions, chunk_shape, strict=True))
+    return (
+        chunk_lengths.get(along) == 1
+        and variable.filters()["zlib"]
+        and math.prod(chunk_shape) * value_bytes >= LEAST_CHUNK_BYTES
+        and math.prod(variable.shape) * value_bytes >= LEAST_VARIABLE_BYTES
+    )
+
+
+def _limit_index_cache(file: Any) -> None:
+    """Each chunk is looked up once, and the cached index would grow with the record."""
     cache = file.id.get_mdc_config()
-    cache.set_initial_size, cache.initial_size, cache.min_size, cache.max_size = 1, *[2**17] * 3
+    cache.set_initial_size = 1
+    cache.initial_size = cache.min_size = cache.max_size = _INDEX_CACHE_BYTES
     file.id.set_mdc_config(cache)
-    settings = dataset.id.get_create_plist()
-    filters = [settings.get_filter(i)[0] for i in range(settings.get_nfilters())]
-    known = ([h5py.h5z.FILTER_DEFLATE], [h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_DEFLATE])
-    return Chunks(dataset) if filters in known and dataset.shape == variable.shape else None
 
 
-def _unshuffled(planes: Any) -> Any:
-    """Join the planes of first, second... bytes two at a time, which is faster than a transpose."""
+def _join_byte_planes(planes: Any) -> Any:
+    """Undo the shuffle filter, which stores all first bytes, then all second bytes, and so on.
+
+    Neighbouring planes are joined into integers of twice the width until one plane is left, which
+    is faster than a transpose. planes: (byte, value). The result is (1, value).
+    """
     while len(planes) > 1:
-        joined = np.left_shift(planes[1::2], 8 * planes.itemsize, dtype=f"u{2 * planes.itemsize}")
-        planes = np.bitwise_or(joined, planes[::2], out=joined)
+        low, high = planes[::2], planes[1::2]
+        joined = np.left_shift(high, 8 * planes.itemsize, dtype=f"u{2 * planes.itemsize}")
+        planes = np.bitwise_or(joined, low, out=joined)
     return planes.astype(planes.dtype.newbyteorder("<"), copy=False)
 
 
-def _pieces(part: slice, size: int) -> list[tuple[int, slice, slice]]:
-    """Along one dimension: where each chunk starts, the part of it wanted, and where that goes."""
-    pieces = []
-    for corner in range(part.start // size * size, part.stop, size):
-        start, stop = max(corner, part.start), min(corner + size, part.stop)
-        within = slice(start - corner, stop - corner)
-        pieces.append((corner, within, slice(start - part.start, stop - part.start)))
-    return pieces
+def _overlaps(span: slice, chunk_length: int) -> list[_Overlap]:
+    """One for each chunk that a box touches along a dimension, where it covers `span`."""
+    overlaps = []
+    first_chunk_start = span.start // chunk_length * chunk_length
+    for chunk_start in range(first_chunk_start, span.stop, chunk_length):
+        start = max(chunk_start, span.start)
+        stop = min(chunk_start + chunk_length, span.stop)
+        in_chunk = slice(start - chunk_start, stop - chunk_start)
+        in_box = slice(start - span.start, stop - span.start)
+        overlaps.append(_Overlap(chunk_start, in_chunk, in_box))
+    return overlaps

@@ -5,66 +5,109 @@ of Unidata's specification of the formats CDF-1, CDF-2 and CDF-5.
 """
 
 import math
+import os
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
-_TYPE_BYTES = dict(enumerate((1, 1, 2, 4, 4, 8, 1, 2, 4, 8, 8), 1))
+_WORD_BYTES = 4
+"""Names, attributes and values are padded to whole words."""
+_BYTES_OF_TYPE = {
+    1: 1,  # byte
+    2: 1,  # char
+    3: 2,  # short
+    4: 4,  # int
+    5: 4,  # float
+    6: 8,  # double
+    7: 1,  # unsigned byte
+    8: 2,  # unsigned short
+    9: 4,  # unsigned int
+    10: 8,  # int64
+    11: 8,  # unsigned int64
+}
+
+
+class _Extent(NamedTuple):
+    """The bytes of the file that hold a variable, or its first record if it has records."""
+
+    begin: int
+    size: int
+    has_records: bool
 
 
 def needed_bytes(path: str) -> int:
-    """Up to the last value, without the padding after it."""
+    """The length of the file up to its last value, without the padding after that.
+
+    A variable ends at begin + size, or at begin + size + (records - 1) record_bytes if it has
+    records. One record holds a slice of every variable that has them.
+    """
     with Path(path).open("rb") as file:
         header = _Header(file)
-        records = header.count()
-        lengths = [header.dimension() for _ in header.items()]
+        records = header.read_count()
+        dim_lengths = [header.read_dimension() for _ in range(header.read_list_length())]
         header.skip_attributes()
-        variables = [header.variable(lengths) for _ in header.items()]
-    sizes = [size for _, size, recorded in variables if recorded]
-    record_bytes = sizes[0] if len(sizes) == 1 else sum(map(_padded, sizes))
-    ends = [
-        begin + size + (records - 1) * record_bytes * recorded
-        for begin, size, recorded in variables
-        if records or not recorded
-    ]
+        extents = [header.read_variable(dim_lengths) for _ in range(header.read_list_length())]
+
+    slice_sizes = [extent.size for extent in extents if extent.has_records]
+    # The slices are padded, unless there is only one in a record.
+    record_bytes = slice_sizes[0] if len(slice_sizes) == 1 else sum(map(_padded_size, slice_sizes))
+    ends = []
+    for extent in extents:
+        if not extent.has_records:
+            ends.append(extent.begin + extent.size)
+        elif records:
+            ends.append(extent.begin + extent.size + (records - 1) * record_bytes)
     return max(ends, default=0)
 
 
-def _padded(size: int) -> int:
-    return -(-size // 4) * 4
+def _padded_size(size: int) -> int:
+    return size + (-size) % _WORD_BYTES
 
 
 class _Header:
+    """Reads the header from front to back. Each method moves on past what it has read."""
+
     def __init__(self, file: BinaryIO) -> None:
-        self._file, self._version = file, file.read(4)[3]
+        self._file = file
+        version = file.read(_WORD_BYTES)[len("CDF")]
+        self._count_bytes = 8 if version == 5 else 4
+        self._offset_bytes = 4 if version == 1 else 8
 
-    def _number(self, width: int) -> int:
-        return int.from_bytes(self._file.read(width))
+    def read_count(self) -> int:
+        return self._read_integer(self._count_bytes)
 
-    def _skip(self, size: int) -> None:
-        self._file.seek(_padded(size), 1)
+    def read_list_length(self) -> int:
+        self._skip(_WORD_BYTES)  # The tag that says what is listed.
+        return self.read_count()
 
-    def count(self) -> int:
-        return self._number(8 if self._version == 5 else 4)
-
-    def items(self) -> range:
-        self._skip(4)  # The tag that says what is listed.
-        return range(self.count())
-
-    def dimension(self) -> int:
-        """Its length, which is 0 for the records."""
-        self._skip(self.count())
-        return self.count()
+    def read_dimension(self) -> int:
+        """The dimension's length, which is 0 for that of the records."""
+        self._skip_name()
+        return self.read_count()
 
     def skip_attributes(self) -> None:
-        for _ in self.items():
-            self._skip(self.count())
-            self._skip(_TYPE_BYTES.get(self._number(4), 0) * self.count())
+        for _ in range(self.read_list_length()):
+            self._skip_name()
+            value_bytes = self._read_type_bytes()
+            self._skip(value_bytes * self.read_count())
 
-    def variable(self, lengths: list[int]) -> tuple[int, int, bool]:
-        """Where it begins, its bytes (in one record), and whether it has records."""
-        self._skip(self.count())
-        shape = [lengths[self.count()] for _ in range(self.count())]
+    def read_variable(self, dim_lengths: list[int]) -> _Extent:
+        self._skip_name()
+        ndim = self.read_count()
+        shape = [dim_lengths[self.read_count()] for _ in range(ndim)]
         self.skip_attributes()
-        size = _TYPE_BYTES.get(self._number(4), 0) * math.prod(filter(None, shape))
-        self.count()  # Its stated size, which overflows for large variables.
-        return self._number(4 if self._version == 1 else 8), size, 0 in shape
+        size = self._read_type_bytes() * math.prod(length for length in shape if length)
+        self.read_count()  # Its stated size, which overflows for large variables.
+        begin = self._read_integer(self._offset_bytes)
+        return _Extent(begin, size, has_records=0 in shape)
+
+    def _read_type_bytes(self) -> int:
+        return _BYTES_OF_TYPE.get(self._read_integer(_WORD_BYTES), 0)
+
+    def _read_integer(self, size: int) -> int:
+        return int.from_bytes(self._file.read(size))
+
+    def _skip_name(self) -> None:
+        self._skip(self.read_count())
+
+    def _skip(self, size: int) -> None:
+        self._file.seek(_padded_size(size), os.SEEK_CUR)

@@ -1,7 +1,7 @@
 """What every format of arrays comes down to: named variables with dimensions and attributes."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from posixpath import dirname, join, normpath
 from typing import Any, Self
@@ -9,19 +9,24 @@ from typing import Any, Self
 import numpy as np
 
 Box = Sequence[slice]
+"""A range of entries along each dimension of a variable."""
 LINKS = ("bounds", "coordinates", "climatology", "cell_measures", "grid_mapping", "formula_terms")
 """The attributes by which a variable names those that describe it."""
 
 
-class Described:
+class HasAttributes:
     attrs: Mapping[str, Any]
 
     def text(self, name: str) -> str:
-        """An attribute; empty if it is absent."""
+        """An attribute as text; empty if it is absent."""
         return str(self.attrs.get(name, "")).strip()
 
+    def first_text(self, names: Iterable[str]) -> str:
+        """The first of these attributes that is not empty; empty if all are."""
+        return next(filter(None, map(self.text, names)), "")
+
     def numbers(self, name: str) -> list[float]:
-        """An attribute; empty if it is absent or holds no numbers."""
+        """An attribute as numbers; empty if it is absent or holds none."""
         try:
             return np.asarray(self.attrs.get(name, ())).astype(float).ravel().tolist()
         except (TypeError, ValueError):
@@ -29,21 +34,28 @@ class Described:
 
 
 @dataclass(frozen=True, eq=False)
-class Variable(Described):
+class Variable(HasAttributes):
+    """An array in a file, whose numbers are read only when they are asked for."""
+
     name: str
     dims: tuple[str, ...]
     shape: tuple[int, ...]
     dtype: np.dtype[Any]
     attrs: Mapping[str, Any]
-    stored: Callable[[Box, str | None], Any]
-    """Gives a box of the numbers as they are stored. It is also told the dimension along which the
-    next boxes will follow."""
+    read_box: Callable[[Box, str | None], Any]
+    """Gives a box of the numbers as they are stored, before any unpacking. The second argument is
+    the dimension along which the next boxes will follow, if any will."""
 
     @classmethod
     def of(cls, name: str, dims: tuple[str, ...], values: Any, attrs: Mapping[str, Any]) -> Self:
         """From an array in memory."""
         return cls(
-            name, dims, values.shape, values.dtype, attrs, lambda box, _: values[tuple(box)].copy()
+            name=name,
+            dims=dims,
+            shape=values.shape,
+            dtype=values.dtype,
+            attrs=attrs,
+            read_box=lambda box, _along: values[tuple(box)].copy(),
         )
 
     @property
@@ -55,79 +67,119 @@ class Variable(Described):
         return math.prod(self.shape)
 
     @property
+    def sizes(self) -> dict[str, int]:
+        return dict(zip(self.dims, self.shape, strict=True))
+
+    @property
     def is_numeric(self) -> bool:
         return self.dtype.kind in "fiu"
 
     def whole(self) -> Any:
-        return np.asarray(self.stored([slice(0, size) for size in self.shape], None))
+        """All of its numbers, as they are stored."""
+        return np.asarray(self.read_box([slice(0, size) for size in self.shape], None))
 
     def at(self, entries: Mapping[str, int]) -> Self:
-        """With those of these dimensions that it has fixed at one entry each."""
+        """The slice at one entry of each given dimension. Dimensions that it lacks are ignored."""
         box = [
             slice(entries[dim], entries[dim] + 1) if dim in entries else slice(0, size)
             for dim, size in zip(self.dims, self.shape, strict=True)
         ]
-        fixed = tuple(axis for axis, dim in enumerate(self.dims) if dim in entries)
-        dims = tuple(dim for dim in self.dims if dim not in entries)
-        values = np.asarray(self.stored(box, None)).squeeze(fixed)
-        return self.of(self.name, dims, values, self.attrs)
+        fixed_axes = tuple(axis for axis, dim in enumerate(self.dims) if dim in entries)
+        remaining_dims = tuple(dim for dim in self.dims if dim not in entries)
+        values = np.asarray(self.read_box(box, None)).squeeze(fixed_axes)
+        return self.of(self.name, remaining_dims, values, self.attrs)
 
     def labels(self) -> list[str]:
-        """Its values as text."""
+        """Its values as text. In an array of letters, the last axis spells one label (CF 6.1)."""
         values = self.whole()
         if values.dtype.kind == "f":
             return [np.format_float_positional(value, trim="-") for value in values.ravel()]
         if values.dtype == "S1" and values.ndim > 1:
             values = np.ascontiguousarray(values).view(f"S{values.shape[-1]}")
-        return [_decoded(value).strip() for value in values.ravel().tolist()]
+        return [_as_text(value).strip() for value in values.ravel().tolist()]
 
-    def linked(self, *keys: str) -> list[str]:
-        """The names in such attributes as `coordinates`, without their groups."""
-        words = (word for key in keys for word in self.text(key).split())
-        return [word.removesuffix(":").rpartition("/")[2] for word in words]
+    def linked_names(self, *attributes: str) -> list[str]:
+        """The variables that such attributes as `coordinates` name, without their groups."""
+        words = (word for attribute in attributes for word in self.text(attribute).split())
+        return [name_in_group(word.removesuffix(":")) for word in words]
 
 
-def _decoded(value: object) -> str:
+def span_length(span: slice) -> int:
+    """The number of entries that a box has along one dimension."""
+    return span.stop - span.start
+
+
+def name_in_group(path: str) -> str:
+    """`precipitation` for `Grid/precipitation`."""
+    return path.split("/")[-1]
+
+
+def _as_text(value: object) -> str:
     if not isinstance(value, bytes):
         return str(value)
-    value = value.partition(b"\0")[0]
+    letters, _, _padding = value.partition(b"\0")
     try:
-        return value.decode()
+        return letters.decode()
     except UnicodeDecodeError:
-        return value.decode("latin-1")
+        return letters.decode("latin-1")
 
 
 @dataclass(frozen=True, eq=False)
-class Container(Described):
+class Container(HasAttributes):
+    """The variables and global attributes of a file, or the *view* of them from one variable."""
+
     variables: Mapping[str, Variable]
-    """By their paths, such as `Grid/precipitation`."""
+    """By their paths, such as `Grid/precipitation`; in a view, by their plain names."""
     attrs: Mapping[str, Any]
     group_attrs: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
     @property
     def sizes(self) -> dict[str, int]:
-        return {
-            dim: size
-            for variable in self.variables.values()
-            for dim, size in zip(variable.dims, variable.shape, strict=True)
-        }
+        sizes: dict[str, int] = {}
+        for variable in self.variables.values():
+            sizes |= variable.sizes
+        return sizes
 
-    def around(self, path: str) -> Self:
-        """What a variable can see, by plain names: its own group, what it links to in others, and
-        the groups above it. The nearest of two with one name wins (CF 2.7)."""
-        groups = [dirname(path)]
-        while groups[-1]:
-            groups.append(dirname(groups[-1]))
-        chosen = self.variables[path]
-        links = (word for key in LINKS for word in chosen.text(key).split() if "/" in word)
-        paths = [path, *(normpath(join("/", groups[0], link)).lstrip("/") for link in links)]
-        paths += [other for group in groups for other in self.variables if dirname(other) == group]
-        sizes, near = dict(zip(chosen.dims, chosen.shape, strict=True)), {}
-        for variable in (self.variables[other] for other in paths if other in self.variables):
-            extents = zip(variable.dims, variable.shape, strict=True)
-            if variable.name not in near and all(sizes.get(d, size) == size for d, size in extents):
-                near[variable.name] = variable
+    def first_variable(self, names: Iterable[str]) -> Variable | None:
+        """The variable of the first of these names that there is."""
+        return next((self.variables[name] for name in names if name in self.variables), None)
+
+    def view_from(self, path: str) -> Self:
+        """The variables and attributes that are in scope for the variable at `path` (CF 2.7).
+
+        Those are the variables that it links to by a path, and those of its group and of the groups
+        above it. Of two with one name the nearer wins. A variable is left out if it has one of the
+        same dimensions with another length.
+        """
+        groups = _enclosing_groups(path)
+        nearest_first = [path, *self._linked_paths(path)]
+        for group in groups:
+            nearest_first += [member for member in self.variables if dirname(member) == group]
+
+        sizes = self.variables[path].sizes
+        in_scope = {}
+        for candidate in map(self.variables.get, nearest_first):
+            if candidate is None or candidate.name in in_scope:
+                continue
+            if all(sizes.get(dim, size) == size for dim, size in candidate.sizes.items()):
+                in_scope[candidate.name] = candidate
+
         attrs = dict(self.attrs)
         for group in reversed(groups):
             attrs |= self.group_attrs.get(group, {})
-        return replace(self, variables=near, attrs=attrs, group_attrs={})
+        return replace(self, variables=in_scope, attrs=attrs, group_attrs={})
+
+    def _linked_paths(self, path: str) -> list[str]:
+        """Where the links of a variable to other groups, such as `../lat`, lead."""
+        variable = self.variables[path]
+        words = (word for attribute in LINKS for word in variable.text(attribute).split())
+        links = (word for word in words if "/" in word)
+        return [normpath(join("/", dirname(path), link)).lstrip("/") for link in links]
+
+
+def _enclosing_groups(path: str) -> list[str]:
+    """From a variable's group up to the root, which is ""."""
+    groups = [dirname(path)]
+    while groups[-1]:
+        groups.append(dirname(groups[-1]))
+    return groups

@@ -13,43 +13,46 @@ from climinfer.io import formats
 from climinfer.io.cf.container import Container
 from climinfer.io.cf.netcdf import open_netcdf
 from climinfer.io.cf.through_xarray import open_grib, open_zarr
-from climinfer.io.cf.unfolding import unfolded
+from climinfer.io.cf.unfolding import unfold
 
 _MOST_OPEN = 2
 _COPY_BYTES = 2**22
 
 
 class Handle(ExitStack):
-    """An open file, or entry of an archive."""
+    """An open file, or entry of an archive. `whole` is the container of all its variables."""
 
     def __init__(self, path: str, entry: str) -> None:
         super().__init__()
         self._views: dict[str, Container] = {}
         try:
-            self.whole = self._container(path, entry)
+            self.whole = self._open_container(path, entry)
         except BaseException:
             self.close()
             raise
 
-    def around(self, variable: str) -> Container:
-        """The variable of this path as an ordinary array, with those that it can see."""
-        if variable not in self._views:
-            name = self.whole.variables[variable].name
-            self._views[variable] = unfolded(self.whole.around(variable), name)
-        return self._views[variable]
+    def view_from(self, variable_path: str) -> Container:
+        """The variables in scope for this one, which is itself unfolded to an ordinary array."""
+        if variable_path not in self._views:
+            name = self.whole.variables[variable_path].name
+            self._views[variable_path] = unfold(self.whole.view_from(variable_path), name)
+        return self._views[variable_path]
 
-    def _container(self, path: str, entry: str) -> Container:
-        kind = formats.format_of(path, entry)
-        if kind == "zarr":
+    def _open_container(self, path: str, entry: str) -> Container:
+        file_format = formats.format_of(path, entry)
+        if file_format == "zarr":
             return open_zarr(path, entry, self)
         if formats.is_packed(path):
-            self._copy = _plain_copy(path, entry, *size_and_date(path))
+            # The copy lasts as long as something refers to it.
+            self._copy = _unpacked_copy(path, entry, *size_and_date(path))
             path = self._copy.name
-        return open_grib(path) if kind == "grib" else open_netcdf(path, self)
+        return open_grib(path) if file_format == "grib" else open_netcdf(path, self)
 
 
-_open: dict[tuple[str, str], Handle] = {}
+_open_handles: dict[tuple[str, str], Handle] = {}
+"""By path and entry, with the one that was used last at the end."""
 _keepers = 0
+"""How many `keeping_open` blocks are running."""
 
 
 @contextmanager
@@ -61,27 +64,33 @@ def keeping_open() -> Iterator[None]:
         yield
     finally:
         _keepers -= 1
-        while _open and not _keepers:
-            _open.popitem()[1].close()
+        while _open_handles and not _keepers:
+            _, handle = _open_handles.popitem()
+            handle.close()
 
 
 @contextmanager
 def opened(path: str, entry: str = "") -> Iterator[Handle]:
+    """The handle of a file, which is opened unless it is open already."""
     with keeping_open():
         key = path, entry
-        _open[key] = _open.pop(key) if key in _open else Handle(path, entry)
-        if len(_open) > _MOST_OPEN:
-            _open.pop(next(iter(_open))).close()
+        handle = _open_handles.pop(key) if key in _open_handles else Handle(path, entry)
+        _open_handles[key] = handle
+        if len(_open_handles) > _MOST_OPEN:
+            longest_unused = next(iter(_open_handles))
+            _open_handles.pop(longest_unused).close()
         try:
-            yield _open[key]
+            yield handle
         except (OSError, RuntimeError) as error:
             raise InputError(f"the file is damaged ({error}); fetch it again") from error
 
 
 @lru_cache(maxsize=_MOST_OPEN)
-def _plain_copy(path: str, entry: str, *_state: int) -> IO[bytes]:
-    """The libraries must seek, so packed data are unpacked to a scratch file. That is deleted when
-    nothing refers to it any more."""
+def _unpacked_copy(path: str, entry: str, *_size_and_date: int) -> IO[bytes]:
+    """A scratch file with the content of a compressed one, since the libraries must seek.
+
+    The size and date are arguments so that the cache misses once the file has changed.
+    """
     copy = NamedTemporaryFile(prefix="climinfer-")  # noqa: SIM115
     with formats.content(path, entry) as stream:
         try:

@@ -10,106 +10,137 @@ import netCDF4
 import numpy as np
 
 from climinfer.core.errors import InputError, listing
-from climinfer.io.cf.chunks import Chunks, open_chunks
+from climinfer.io.cf.chunks import Chunks, hdf5_filters, open_chunks
 from climinfer.io.cf.classic import needed_bytes
 from climinfer.io.cf.container import Box, Container, Variable
 
 _MOST_CACHE_BYTES = 2**28
+_SLOTS_PER_CHUNK = 10
+_SPARE_SLOTS = 1009
+"""HDF5 finds cached chunks in a hash table, which needs many more slots than there are chunks."""
 
 
 def open_netcdf(path: str, stack: ExitStack) -> Container:
-    """`stack` closes it."""
+    """The file stays open until `stack` is closed."""
     try:
         file = stack.enter_context(netCDF4.Dataset(path))
     except OSError as error:
         raise InputError(_why_unreadable(Path(path), error)) from error
     if file.file_format.startswith("NETCDF3"):
-        needed, size = needed_bytes(path), Path(path).stat().st_size
-        if size < needed:
-            raise InputError(
-                f"the file is truncated ({size:,} of {needed:,} bytes); fetch it again"
-            )
+        _check_not_truncated(path)
     file.set_auto_maskandscale(False)
     file.set_auto_chartostring(False)
-    variables, group_attrs, groups = {}, {}, [file]
-    for group in groups:
-        groups.extend(group.groups.values())
+
+    variables = {}
+    group_attrs = {}
+    for group in _all_groups(file):
         group_attrs[group.path.strip("/")] = _attributes(group)
         for name, variable in group.variables.items():
-            place = f"{group.path}/{name}".lstrip("/")
-            plain = isinstance(variable.datatype, np.dtype | netCDF4.EnumType)
-            variables[place] = Variable(
-                name,
-                variable.dimensions,
-                variable.shape,
-                np.dtype(variable.dtype if plain else object),
-                _attributes(variable),
-                _Boxes(path, place, variable, stack).read,
+            variable_path = f"{group.path}/{name}".lstrip("/")
+            has_plain_type = isinstance(variable.datatype, np.dtype | netCDF4.EnumType)
+            variables[variable_path] = Variable(
+                name=name,
+                dims=variable.dimensions,
+                shape=variable.shape,
+                dtype=np.dtype(variable.dtype if has_plain_type else object),
+                attrs=_attributes(variable),
+                read_box=_BoxReader(path, variable_path, variable, stack).read,
             )
-    return Container(variables, group_attrs[""], group_attrs)
+    return Container(variables, attrs=group_attrs[""], group_attrs=group_attrs)
 
 
-def _attributes(owner: Any) -> dict[str, Any]:
+def _check_not_truncated(path: str) -> None:
+    needed = needed_bytes(path)
+    size = Path(path).stat().st_size
+    if size < needed:
+        raise InputError(f"the file is truncated ({size:,} of {needed:,} bytes); fetch it again")
+
+
+def _all_groups(root: Any) -> list[Any]:
+    """The root, then its groups, then theirs."""
+    groups = [root]
+    for group in groups:  # The list grows as it is walked.
+        groups.extend(group.groups.values())
+    return groups
+
+
+def _attributes(group_or_variable: Any) -> dict[str, Any]:
     attrs = {}
-    for name in owner.ncattrs():
-        with suppress(KeyError):  # One of a type of the file's own.
-            attrs[name] = owner.getncattr(name)
+    for name in group_or_variable.ncattrs():
+        with suppress(KeyError):  # The library cannot read some types that a file defines itself.
+            attrs[name] = group_or_variable.getncattr(name)
     return attrs
 
 
-class _Boxes:
-    """Reads one variable by the quickest way that works."""
+class _BoxReader:
+    """Reads boxes of one netCDF4 variable by the quickest way that works."""
 
-    def __init__(self, path: str, place: str, variable: Any, stack: ExitStack) -> None:
-        self._path, self._place, self._variable, self._stack = path, place, variable, stack
-        self._quick: dict[str, Chunks | None] = {}
+    def __init__(self, path: str, variable_path: str, variable: Any, stack: ExitStack) -> None:
+        self._path = path
+        self._variable_path = variable_path
+        self._variable = variable
+        self._stack = stack
+        self._chunks_along: dict[str, Chunks | None] = {}
 
     def read(self, box: Box, along: str | None) -> Any:
         if along:
-            if along not in self._quick:
-                self._quick[along] = open_chunks(self._variable, along, lambda: self._hdf5)
-            if (chunks := self._quick[along]) and (values := chunks.read(box)) is not None:
-                return values
+            stored = self._read_chunks(box, along)
+            if stored is not None:
+                return stored
             self._fit_cache(box, along)
         try:
+            # A scalar has an empty box, and is indexed by an ellipsis.
             return np.asarray(self._variable[tuple(box) or ...])
         except RuntimeError as error:
             if "filter" not in str(error).lower():
                 raise
-        return self._through_other_filters(box)
+        return self._read_with_h5py(box)
 
     @cached_property
-    def _hdf5(self) -> Any:
+    def _hdf5_dataset(self) -> Any:
         import h5py
 
-        return self._stack.enter_context(h5py.File(self._path, "r", locking=False))[self._place]
+        file = self._stack.enter_context(h5py.File(self._path, "r", locking=False))
+        return file[self._variable_path]
 
-    def _through_other_filters(self, box: Box) -> Any:
+    def _read_chunks(self, box: Box, along: str) -> Any:
+        """None where the quick way of `Chunks` does not apply."""
+        if along not in self._chunks_along:
+            self._chunks_along[along] = open_chunks(
+                self._variable, along, lambda: self._hdf5_dataset
+            )
+        chunks = self._chunks_along[along]
+        return chunks.read(box) if chunks else None
+
+    def _read_with_h5py(self, box: Box) -> Any:
         """h5py knows some filters that the netCDF library lacks, such as lzf."""
         try:
-            return self._hdf5[tuple(box)]
+            return self._hdf5_dataset[tuple(box)]
         except OSError as error:
-            settings = self._hdf5.id.get_create_plist()
-            filters = (settings.get_filter(k) for k in range(settings.get_nfilters()))
-            names = listing(f"{name.decode()} {number}".strip() for number, _, _, name in filters)
+            filters = hdf5_filters(self._hdf5_dataset)
+            names = listing(f"{name.decode()} {number}".strip() for number, name in filters)
             raise InputError(
-                f"'{self._place}' needs an HDF5 filter that is not installed (of {names}); set "
-                "HDF5_PLUGIN_PATH to a folder that has it, or compress the file with zlib"
+                f"'{self._variable_path}' needs an HDF5 filter that is not installed (of {names}); "
+                "set HDF5_PLUGIN_PATH to a folder that has it, or compress the file with zlib"
             ) from error
 
     def _fit_cache(self, box: Box, along: str) -> None:
-        """Let the cache hold every chunk that one step touches."""
-        variable, chunks = self._variable, self._variable.chunking()
-        if not isinstance(chunks, list):
+        """Let the library's cache hold every chunk that one step touches, and one more."""
+        variable = self._variable
+        chunk_shape = variable.chunking()
+        if not isinstance(chunk_shape, list):  # It is stored in one piece.
             return
-        count = math.prod(
-            (part.stop - 1) // size - part.start // size + 1
-            for dim, part, size in zip(variable.dimensions, box, chunks, strict=True)
-            if dim != along
-        )
-        size = min((count + 1) * math.prod(chunks) * variable.dtype.itemsize, _MOST_CACHE_BYTES)
-        if variable.get_var_chunk_cache()[0] != size:
-            variable.set_var_chunk_cache(size, 10 * count + 1009, 1.0)
+        chunks_per_step = 1
+        for dim, span, length in zip(variable.dimensions, box, chunk_shape, strict=True):
+            if dim != along:
+                first_chunk, last_chunk = span.start // length, (span.stop - 1) // length
+                chunks_per_step *= last_chunk - first_chunk + 1
+        chunk_bytes = math.prod(chunk_shape) * variable.dtype.itemsize
+        cache_bytes = min((chunks_per_step + 1) * chunk_bytes, _MOST_CACHE_BYTES)
+        present_bytes, _slots, _preemption = variable.get_var_chunk_cache()
+        if present_bytes != cache_bytes:
+            slots = _SLOTS_PER_CHUNK * chunks_per_step + _SPARE_SLOTS
+            variable.set_var_chunk_cache(size=cache_bytes, nelems=slots, preemption=1.0)
 
 
 def _why_unreadable(path: Path, error: OSError) -> str:

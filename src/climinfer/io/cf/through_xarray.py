@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from functools import lru_cache, partial
+from functools import lru_cache
 from posixpath import dirname, join
 from typing import Any
 
@@ -16,10 +16,11 @@ from climinfer.io.cf.container import Box, Container, Variable
 _AS_STORED: dict[str, Any] = dict.fromkeys(
     ("mask_and_scale", "decode_times", "decode_timedelta", "concat_characters", "cache"), False
 )
+"""The options that stop xarray from decoding anything."""
 
 
 def open_zarr(path: str, entry: str, stack: ExitStack) -> Container:
-    """A folder, or a zip archive in which `entry` marks the store's root."""
+    """Open a folder, or a zip archive in which the file `entry` lies at the store's root."""
     import xarray as xr
     import zarr
     from zarr.storage import LocalStore, ZipStore
@@ -27,14 +28,15 @@ def open_zarr(path: str, entry: str, stack: ExitStack) -> Container:
     store = ZipStore(path, mode="r") if entry else LocalStore(path, read_only=True)
     with _faults_explained("Zarr"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # Of metadata that are not consolidated.
+        root = zarr.open_group(store, mode="r", path=dirname(entry))
         groups = xr.open_groups(
-            zarr.open_group(store, mode="r", path=dirname(entry)).store_path,  # type: ignore[arg-type]
+            root.store_path,  # type: ignore[arg-type]
             engine="zarr",
             decode_coords=False,
             **_AS_STORED,
         )
     stack.callback(store.close)
-    return _container({name.strip("/."): data for name, data in groups.items()}, "Zarr")
+    return _as_container({name.strip("/."): dataset for name, dataset in groups.items()}, "Zarr")
 
 
 def open_grib(path: str) -> Container:
@@ -42,10 +44,11 @@ def open_grib(path: str) -> Container:
 
 
 @lru_cache(maxsize=4)
-def _indexed_grib(path: str, *_state: int) -> Container:
+def _indexed_grib(path: str, *_size_and_date: int) -> Container:
     """Indexing takes a pass over the file, so the index is kept, and never written beside it.
 
-    Fields that do not fit into one array, as on different kinds of level, become groups.
+    The size and date are arguments so that the cache misses once the file has changed. Fields that
+    do not fit into one array, as on different kinds of level, become the groups 1, 2 and so on.
     """
     try:
         import cfgrib
@@ -55,46 +58,56 @@ def _indexed_grib(path: str, *_state: int) -> Container:
             "in a checkout, or else `pip install '.[grib]'`"
         ) from error
 
-    def datasets(**options: Any) -> Any:
+    def open_datasets(**options: Any) -> Any:
         options |= {"indexpath": "", "errors": "raise"}
         return cfgrib.open_datasets(path, backend_kwargs=options, **_AS_STORED)
 
     with _faults_explained("GRIB"), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
-            parts = datasets(time_dims=["valid_time"], extra_coords={"step": "valid_time"})
-            parts = [part.drop_vars("step", errors="ignore") for part in parts]
+            datasets = open_datasets(time_dims=["valid_time"], extra_coords={"step": "valid_time"})
+            datasets = [dataset.drop_vars("step", errors="ignore") for dataset in datasets]
         except ValueError:  # Several forecasts are valid at one time, and keep their two times.
-            parts = datasets()
-    names = [str(number + 1) for number in range(len(parts))] if len(parts) > 1 else [""]
-    return _container(dict(zip(names, parts, strict=False)), "GRIB")
+            datasets = open_datasets()
+    if len(datasets) == 1:
+        return _as_container({"": datasets[0]}, "GRIB")
+    groups = {str(number): dataset for number, dataset in enumerate(datasets, 1)}
+    return _as_container(groups, "GRIB")
 
 
-def _container(groups: Mapping[str, Any], kind: str) -> Container:
-    def read(variable: Any, box: Box, _along: str | None) -> Any:
-        with _faults_explained(kind):
-            return np.array(variable[tuple(box)].values)
+def _as_container(groups: Mapping[str, Any], file_format: str) -> Container:
+    """groups: an xarray Dataset for the path of each group."""
+    variables = {}
+    for group, dataset in groups.items():
+        for name, array in dataset.variables.items():
+            variables[join(group, name)] = _as_variable(name, array, file_format)
+    group_attrs = {group: dataset.attrs for group, dataset in groups.items()}
+    return Container(variables, attrs=group_attrs.get("", {}), group_attrs=group_attrs)
 
-    def attributes(array: Any) -> dict[str, Any]:
-        linked = array.encoding.get("coordinates")
-        return array.attrs | ({"coordinates": linked} if linked else {})
 
-    variables = {
-        join(group, name): Variable(
-            name, array.dims, array.shape, array.dtype, attributes(array), partial(read, array)
-        )
-        for group, data in groups.items()
-        for name, array in data.variables.items()
-    }
-    attrs = {group: data.attrs for group, data in groups.items()}
-    return Container(variables, attrs.get("", {}), attrs)
+def _as_variable(name: str, array: Any, file_format: str) -> Variable:
+    def read_box(box: Box, _along: str | None) -> Any:
+        with _faults_explained(file_format):
+            return np.array(array[tuple(box)].values)
+
+    attrs = dict(array.attrs)
+    if coordinates := array.encoding.get("coordinates"):  # xarray has moved the attribute there.
+        attrs["coordinates"] = coordinates
+    return Variable(
+        name=name,
+        dims=array.dims,
+        shape=array.shape,
+        dtype=array.dtype,
+        attrs=attrs,
+        read_box=read_box,
+    )
 
 
 @contextmanager
-def _faults_explained(kind: str) -> Iterator[None]:
+def _faults_explained(file_format: str) -> Iterator[None]:
     try:
         yield
     except MemoryError:
         raise
     except Exception as error:  # Each codec and decoder has errors of its own.
-        raise InputError(f"it is damaged, or cannot be read as {kind} ({error})") from error
+        raise InputError(f"it is damaged, or cannot be read as {file_format} ({error})") from error

@@ -2,14 +2,14 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from climinfer.core import limits
 from climinfer.core.arrays import Floats, Ints, consecutive, ratio
 from climinfer.core.errors import concerning
-from climinfer.io.cf.container import Variable
+from climinfer.io.cf.container import Variable, name_in_group, span_length
 from climinfer.io.cf.handles import opened
 from climinfer.io.cf.packing import Packing
 from climinfer.io.codes import Codes
@@ -20,16 +20,27 @@ def file_label(path: str, entry: str) -> str:
     return f"{path} ({entry})" if entry else path
 
 
+class _Window(NamedTuple):
+    """The smallest box of one step that holds the wanted cells."""
+
+    spans: dict[str, slice]
+    """Along the dimensions of the streams, the layer and the grid, in that order."""
+    cells: Ints | None
+    """(cell,): flat indices into the box's part of the grid; None for all of it, as it is."""
+
+
 @dataclass(frozen=True, eq=False)
 class Source:
     """Where a run's values are in one file."""
 
     path: str
     variable: str
+    """Its path in the file."""
     time_dim: str | None
     orders: dict[str, Ints]
     """For each dimension of the grid, where the file keeps its first, second... entry."""
     fixed: dict[str, int] = field(default_factory=dict)
+    """The one entry that is read of each other dimension, such as that of the members."""
     layer: dict[str, Floats] = field(default_factory=dict)
     """A dimension of levels to average over, with their weights."""
     streams: dict[str, Ints] = field(default_factory=dict)
@@ -38,23 +49,23 @@ class Source:
     """The file's name in the archive at `path`."""
     codes: Codes = field(default_factory=Codes)
     scale: float | Floats = 1.0
-    """One number, or one for each position."""
+    """For a change of units, to scale * value + offset. One number, or one for each position."""
     offset: float = 0.0
 
     def read(self, positions: Ints, cells: Ints | None) -> Floats:
+        """The values at these positions along the file's time, as (position, cell).
+
+        cells: their numbers in the grid; None for all.
+        """
         with concerning(file_label(self.path, self.entry)), opened(self.path, self.entry) as file:
-            variable = file.around(self.variable).variables[self.variable.rpartition("/")[2]]
-            packing, (window, gather) = Packing.of(variable), self._window(cells)
-            per_step = math.prod(part.stop - part.start for part in window.values())
-            most = max(1, limits.BLOCK_VALUES // per_step)
-            blocks = []
-            for stretch in consecutive(positions):
-                first, stop = int(positions[stretch][0]), int(positions[stretch][-1]) + 1
-                for start in range(first, stop, most):
-                    steps = slice(start, min(start + most, stop))
-                    block = self._block(variable, packing, steps, window)
-                    blocks.append(block if gather is None else block.take(gather, axis=1))
-        values = blocks[0] if len(blocks) == 1 else np.concatenate(blocks)
+            variable = file.view_from(self.variable).variables[name_in_group(self.variable)]
+            packing = Packing.of(variable)
+            window = self._window(cells)
+            blocks = [
+                self._read_block(variable, packing, steps, window)
+                for steps in _blocks_of_steps(positions, window)
+            ]
+        values = _concatenate(blocks)
         if isinstance(self.scale, np.ndarray):
             values *= self.scale[positions, None]
         elif self.scale != 1:
@@ -69,65 +80,110 @@ class Source:
             step = Packing.of(file.whole.variables[self.variable]).resolution
         return step * float(np.abs(self.scale).max())
 
-    def _window(self, cells: Ints | None) -> tuple[dict[str, slice], Ints | None]:
-        """The smallest box of the file that holds the cells, and their places in it."""
-        used = self.streams | {dim: np.flatnonzero(weights) for dim, weights in self.layer.items()}
-        window = {dim: slice(int(own[0]), int(own[-1]) + 1) for dim, own in used.items()}
-        orders = list(self.orders.values())
-        if not orders:
-            return window, None
-        if cells is None:
-            places = list(np.ix_(*orders))
-        else:
-            parts = np.unravel_index(cells, [len(order) for order in orders])
-            places = [order[part] for order, part in zip(orders, parts, strict=True)]
-        for dim, place in zip(self.orders, places, strict=True):
-            window[dim] = slice(int(place.min()), int(place.max()) + 1)
-        if cells is None and all(np.all(np.diff(order) == 1) for order in orders):
-            return window, None
-        shape = [window[dim].stop - window[dim].start for dim in self.orders]
-        shifted = [place - place.min() for place in places]
-        return window, np.ravel_multi_index(shifted, shape).ravel()
+    def _window(self, cells: Ints | None) -> _Window:
+        levels = {dim: np.flatnonzero(weights) for dim, weights in self.layer.items()}
+        spans = {dim: _span_of(entries) for dim, entries in (self.streams | levels).items()}
+        if not self.orders:
+            return _Window(spans, cells=None)
 
-    def _block(
-        self, variable: Variable, packing: Packing, steps: slice, window: dict[str, slice]
+        entries = self._entries_of_cells(cells)
+        spans |= {dim: _span_of(entries[dim]) for dim in self.orders}
+        if cells is None and all(np.all(np.diff(order) == 1) for order in self.orders.values()):
+            return _Window(spans, cells=None)
+        entries_in_box = [entries[dim] - spans[dim].start for dim in self.orders]
+        box_shape = [span_length(spans[dim]) for dim in self.orders]
+        return _Window(spans, np.ravel_multi_index(entries_in_box, box_shape).ravel())
+
+    def _entries_of_cells(self, cells: Ints | None) -> dict[str, Ints]:
+        """For each dimension of the grid, the file's entry of every cell. These broadcast."""
+        orders = list(self.orders.values())
+        if cells is None:
+            entries = list(np.ix_(*orders))
+        else:
+            indices_by_dim = np.unravel_index(cells, [len(order) for order in orders])
+            entries = [order[index] for order, index in zip(orders, indices_by_dim, strict=True)]
+        return dict(zip(self.orders, entries, strict=True))
+
+    def _read_block(
+        self, variable: Variable, packing: Packing, steps: slice, window: _Window
     ) -> Floats:
-        ranges = ({self.time_dim: steps} if self.time_dim else {}) | window
-        entries = {dim: slice(entry, entry + 1) for dim, entry in self.fixed.items()} | ranges
-        raw = variable.stored([entries[dim] for dim in variable.dims], self.time_dim)
-        raw = np.moveaxis(raw, [variable.dims.index(dim) for dim in ranges], range(len(ranges)))
-        count = steps.stop - steps.start
-        values: Floats = packing.values(raw, self.codes).reshape(count, -1)
+        """The values of consecutive steps, as (step, cell)."""
+        varying = {self.time_dim: steps} if self.time_dim else {}
+        varying |= window.spans
+        spans = {dim: slice(entry, entry + 1) for dim, entry in self.fixed.items()} | varying
+        stored = variable.read_box([spans[dim] for dim in variable.dims], self.time_dim)
+        # The axes become (step, stream, level, grid...), as far as the variable has them.
+        varying_axes = [variable.dims.index(dim) for dim in varying]
+        stored = np.moveaxis(stored, varying_axes, range(len(varying)))
+
+        step_count = span_length(steps)
+        values: Floats = packing.unpack(stored, self.codes).reshape(step_count, -1)
         for dim, streams in self.streams.items():
-            parts = values.reshape(count, window[dim].stop - window[dim].start, -1)
-            values = parts[:, 0]
-            for stream in streams[1:] - streams[0]:
-                values = np.where(np.isnan(values), parts[:, stream], values)
+            by_stream = values.reshape(step_count, span_length(window.spans[dim]), -1)
+            values = _first_with_a_value(by_stream, streams - window.spans[dim].start)
         for dim, weights in self.layer.items():
-            weights = weights[window[dim]]
-            values = values.reshape(count, len(weights), -1)
-            values = ratio(weights @ np.nan_to_num(values), weights @ ~np.isnan(values))
-        return values
+            by_level = values.reshape(step_count, span_length(window.spans[dim]), -1)
+            values = _layer_mean(by_level, weights[window.spans[dim]])
+        return values if window.cells is None else values.take(window.cells, axis=1)
+
+
+def _span_of(entries: Ints) -> slice:
+    return slice(int(entries.min()), int(entries.max()) + 1)
+
+
+def _blocks_of_steps(positions: Ints, window: _Window) -> list[slice]:
+    """The positions as ranges of consecutive steps, each small enough to read at once."""
+    values_per_step = math.prod(map(span_length, window.spans.values()))
+    most_steps = max(1, limits.BLOCK_VALUES // values_per_step)
+    blocks = []
+    for stretch in consecutive(positions):
+        steps = _span_of(positions[stretch])
+        for start in range(steps.start, steps.stop, most_steps):
+            blocks.append(slice(start, min(start + most_steps, steps.stop)))
+    return blocks
+
+
+def _first_with_a_value(values: Floats, streams: Ints) -> Floats:
+    """From (step, stream, entry) to (step, entry), looking through `streams` in their order."""
+    first, *later = streams
+    merged = values[:, first]
+    for stream in later:
+        merged = np.where(np.isnan(merged), values[:, stream], merged)
+    return merged
+
+
+def _layer_mean(values: Floats, weights: Floats) -> Floats:
+    """sum_k w_k x_k / sum_k w_k, over those levels k that have a value, such as above the ground.
+
+    values: x, (step, level, cell). weights: w, (level,). The result is (step, cell).
+    """
+    return ratio(weights @ np.nan_to_num(values), weights @ ~np.isnan(values))
+
+
+def _concatenate(blocks: list[Floats]) -> Floats:
+    """A single block is not copied."""
+    return blocks[0] if len(blocks) == 1 else np.concatenate(blocks)
 
 
 @dataclass(frozen=True, eq=False)
 class Stored:
-    """Values that stay in their files until they are read."""
+    """A run's values, which stay in their files until they are read."""
 
     sources: tuple[Source, ...]
     which: Ints
-    """The source of each step."""
+    """(step,): the number of each step's source."""
     positions: Ints
-    """The place of each step in its source."""
+    """(step,): the place of each step in its source."""
     cells: Ints | None = None
+    """(cell,): the numbers in the grid of the cells that are kept; None for all."""
 
     def read(self, steps: Ints) -> Floats:
-        stretches = np.split(steps, np.flatnonzero(np.diff(self.which[steps])) + 1)
-        blocks = [
-            self.sources[self.which[part[0]]].read(self.positions[part], self.cells)
-            for part in stretches
-        ]
-        return blocks[0] if len(blocks) == 1 else np.concatenate(blocks)
+        changes_of_source = np.flatnonzero(np.diff(self.which[steps])) + 1
+        blocks = []
+        for stretch in np.split(steps, changes_of_source):
+            source = self.sources[self.which[stretch[0]]]
+            blocks.append(source.read(self.positions[stretch], self.cells))
+        return _concatenate(blocks)
 
     def take(self, steps: Ints) -> Self:
         return replace(self, which=self.which[steps], positions=self.positions[steps])
