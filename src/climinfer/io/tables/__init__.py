@@ -1,1 +1,1 @@
-"""Reading text tables."""
+"""Reading text tables. Start at `reader.py`."""

@@ -1,7 +1,8 @@
-"""Which of a table's columns are labels, and which hold its values."""
+"""Which of a table's rows are selected, which columns are labels, and which hold its values."""
 
 import re
 from fnmatch import fnmatchcase
+from itertools import chain
 
 import numpy as np
 
@@ -10,163 +11,235 @@ from climinfer.io import matching
 from climinfer.io.matching import folded
 from climinfer.io.run import Remarks
 from climinfer.io.settings import Dataset
-from climinfer.io.tables.cells import are_dates, bare, is_time_name, plain_numbers
-from climinfer.io.tables.find_dates import names_a_part
+from climinfer.io.tables.cells import are_dates, bare_name, is_time_name, plain_numbers
+from climinfer.io.tables.find_dates import clearly_names_a_part, stated_date_columns
 from climinfer.io.tables.numbers import is_numeric
 from climinfer.io.tables.table import Table
 
-_COORDINATE = re.compile(
+USUAL_LABEL_NAMES = frozenset(chain.from_iterable(matching.USUAL_LABELS.values()))
+
+_COORDINATE_NAME = re.compile(
     r"lat(itude)?|lon(g|gitude)?|lng|elev(ation)?|alt(itude)?|easting|northing|age|expver|lev|crs"
     r"|(stations?|stn|sta|sou|site|wmo|object|f)?(id|no|nr|code)|stn|wmo|unnamed0|spatialref"
     r"|.*flags?|.*station(id|number)|qc|quality|qn\d?"
 )
-_MARKED = re.compile(r"(?i)^(q|qc|qn|flag)_|[_ .](id|qc|attributes|quality)$")
+_FLAG_OR_ID_AFFIX = re.compile(r"(?i)^(q|qc|qn|flag)_|[_ .](id|qc|attributes|quality)$")
 """Such a word at either end marks an identifier, or a flag of the column that it is named for."""
-_FIXED = re.compile(r"level|height|depth|plev|pressurelevel|number|step|x|y|z")
+_LEVEL_NAME = re.compile(r"level|height|depth|plev|pressurelevel|number|step|x|y|z")
 """These are coordinates if they are constant."""
-_COUNTER = re.compile(r"index|idx|n|row|t|step|segment|run")
-"""These are if they count the rows, or equal groups of them."""
-_VARIABLE_COLUMNS = ("element", "variable", "parameter")
+_COUNTER_NAME = re.compile(r"index|idx|n|row|t|step|segment|run")
+"""These are coordinates if they count the rows, or equal groups of them."""
+_VARIABLE_COLUMN_NAMES = ("element", "variable", "parameter")
+_ROWS_TO_COMPARE_YEARS = 50
 
 
-def selected_rows(table: Table, settings: Dataset, remarks: Remarks) -> Table:
-    """Those of `select`, and those of `variable` where a column says which one each row holds."""
-    names = {name for usual in matching.USUAL_LABELS.values() for name in usual}
-    names |= {folded(name) for name in dict(settings.labels).values() if name}
+def select_rows(table: Table, settings: Dataset, remarks: Remarks) -> Table:
+    """Keep the rows of `select`, and those of `variable` where a column says what each holds."""
+    stated_labels = {folded(name) for name in dict(settings.labels).values() if name}
     for name, wanted in settings.select.items():
-        cells, numeric = table.columns[table.find(name, "select")], folded(name) not in names
-        table = table.take(np.flatnonzero(matching.selected(name, cells, wanted, remarks, numeric)))
-    if settings.variable and (column := variable_column(table, settings.variable)) is not None:
-        cells = table.columns[column]
-        if folded(settings.variable) not in map(folded, cells):
-            raise InputError(
-                f"there is no variable '{settings.variable}' in '{table.names[column]}', which has "
-                f"{listing(dict.fromkeys(cells), 20)}"
-            )
-        table = table.take(np.flatnonzero([folded(c) == folded(settings.variable) for c in cells]))
+        cells = table.columns[table.find(name, "select")]
+        # Labels match as text, so that the member 1231.010 is not 1231.01.
+        is_label = folded(name) in USUAL_LABEL_NAMES | stated_labels
+        is_wanted = matching.selected(name, cells, wanted, remarks, numeric=not is_label)
+        table = table.take(np.flatnonzero(is_wanted))
+    if settings.variable:
+        return _select_rows_of_variable(table, settings.variable)
     return table
 
 
-def variable_column(table: Table, variable: str) -> int | None:
-    """The column in which the variable is to be found, unless it has one of its own."""
-    for i, name in enumerate(map(folded, table.names)):
-        if name in _VARIABLE_COLUMNS and not table.named(variable):
-            held = set(map(folded, table.columns[i]))
-            if name == "element" or len(held) > 1 or folded(variable) in held:
-                return i
+def _select_rows_of_variable(table: Table, variable: str) -> Table:
+    column = _column_of_variable_names(table, variable)
+    if column is None:
+        return table
+    cells = table.columns[column]
+    wanted = folded(variable)
+    rows = np.flatnonzero([folded(cell) == wanted for cell in cells])
+    if not len(rows):
+        raise InputError(
+            f"there is no variable '{variable}' in '{table.names[column]}', which has "
+            f"{listing(dict.fromkeys(cells), 20)}"
+        )
+    return table.take(rows)
+
+
+def _column_of_variable_names(table: Table, variable: str) -> int | None:
+    """The column that says which variable each row holds; None if this one is a column itself."""
+    if table.columns_named(variable):
+        return None
+    for column, name in enumerate(map(folded, table.names)):
+        if name in _VARIABLE_COLUMN_NAMES:
+            variables = set(map(folded, table.columns[column]))
+            if name == "element" or len(variables) > 1 or folded(variable) in variables:
+                return column
     return None
 
 
 def label_columns(table: Table, settings: Dataset, remarks: Remarks) -> dict[str, int]:
-    labels = {
-        part: table.find(name, "labels")
-        for part in matching.USUAL_LABELS
-        if (name := getattr(settings.labels, part))
-    }
-    asked = {folded(name) for name in [settings.variable or "", *(settings.columns or [])]}
-    dates = settings.table and settings.table.dates
-    asked |= {folded(name) for name in dict(dates).values() if name} if dates else set()
-    for part, usual in matching.USUAL_LABELS.items():
-        for i, name in enumerate(map(folded, table.names)):
-            unclaimed = part not in labels and i not in labels.values() and name not in asked
-            if unclaimed and name in usual and _holds_names(table.columns[i]):
-                labels[part] = i
-                remarks.notes.append(f"the column '{table.names[i]}' is read as the {part}")
-    if settings.members and "member" in labels:
-        raise InputError(
-            f"members are in both `members` and the column '{table.names[labels['member']]}'"
-        )
-    return labels
+    """The column of each role, such as "member": from `labels`, or else by its usual name."""
+    column_of_role = {}
+    for role in matching.USUAL_LABELS:
+        if stated := getattr(settings.labels, role):
+            column_of_role[role] = table.find(stated, "labels")
+
+    other_keys = [
+        settings.variable or "",
+        *(settings.columns or []),
+        *stated_date_columns(settings),
+    ]
+    taken_names = set(map(folded, other_keys))
+    for role, usual_names in matching.USUAL_LABELS.items():
+        if role in column_of_role:
+            continue
+        for column, name in enumerate(map(folded, table.names)):
+            is_free = column not in column_of_role.values() and name not in taken_names
+            if is_free and name in usual_names and _are_labels(table.columns[column]):
+                column_of_role[role] = column
+                remarks.notes.append(f"the column '{table.names[column]}' is read as the {role}")
+                break
+
+    if settings.members and "member" in column_of_role:
+        name = table.names[column_of_role["member"]]
+        raise InputError(f"members are in both `members` and the column '{name}'")
+    return column_of_role
 
 
-def _holds_names(cells: list[str]) -> bool:
-    """A column of decimals that is called "model" holds a model's values, unless a few of them are
-    repeated equally often, as members such as 1231.010 are."""
+def _are_labels(cells: list[str]) -> bool:
+    """Whether a column with a name such as "model" holds labels, and not a model's values.
+
+    Decimals are values, unless a few of them are repeated equally often, as members such as
+    1231.010 are.
+    """
     if not any(re.fullmatch(r"\W?\d*[.,]\d+", cell) for cell in set(cells)):
         return True
-    counts = np.unique(cells, return_counts=True)[1]
+    _, counts = np.unique(cells, return_counts=True)
     return bool(len(counts) > 1 and counts.min() > 1 and counts.min() == counts.max())
 
 
 def value_columns(
-    table: Table, settings: Dataset, taken: set[int], time: int | None, remarks: Remarks
+    table: Table, settings: Dataset, taken: set[int], time_column: int | None, remarks: Remarks
 ) -> list[int]:
-    """`taken` have another part; `time` is the one with the years."""
-    free = [i for i, name in enumerate(table.names) if i not in taken and name]
-    key = next(iter(settings.stated("variable", "columns", "members")), None)
-    if key is None or (settings.variable and variable_column(table, settings.variable) is not None):
-        chosen = {table.find(name, "select") for name in settings.select}
-        numeric = [i for i in free if i not in chosen and is_numeric(table.columns[i])]
-        names = [table.names[i] for i in _without_coordinates(table, numeric, time, remarks)]
+    """The columns that the study names, or else all with numbers that are no coordinates.
+
+    taken: those that have another role. time_column: that of the dates or years.
+    """
+    free = [column for column, name in enumerate(table.names) if name and column not in taken]
+    keys = settings.stated("variable", "columns", "members")
+    key = keys[0] if keys else "columns"
+    variable = settings.variable
+    variable_chose_rows = variable and _column_of_variable_names(table, variable) is not None
+
+    if not keys or variable_chose_rows:
+        selecting = {table.find(name, "select") for name in settings.select}
+        numeric = [
+            column
+            for column in free
+            if column not in selecting and is_numeric(table.columns[column])
+        ]
+        kept = _without_coordinates(table, numeric, time_column, remarks)
+        names = [table.names[column] for column in kept]
+    elif variable:
+        names = [variable]
     else:
         names = []
-        for pattern in [settings.variable] if settings.variable else getattr(settings, key):
-            if key == "variable" or table.named(pattern):
-                names.append(pattern)
-                continue
-            found = [i for i in free if fnmatchcase(folded(table.names[i]), folded(pattern))]
-            found = found and _without_coordinates(table, found, time, remarks)
-            names += [table.names[i] for i in found] or [pattern]
-    return list(dict.fromkeys(table.find(name, key or "columns") for name in names))
+        for pattern in getattr(settings, key):
+            names += _names_matching(table, pattern, free, time_column, remarks)
+    # Going by name refuses a column that shares its name with another.
+    return list(dict.fromkeys(table.find(name, key) for name in names))
+
+
+def _names_matching(
+    table: Table, pattern: str, free: list[int], time_column: int | None, remarks: Remarks
+) -> list[str]:
+    """The names that a glob stands for; the pattern itself if it is a name, or matches none."""
+    if table.columns_named(pattern):
+        return [pattern]
+    glob = folded(pattern)
+    matches = [column for column in free if fnmatchcase(folded(table.names[column]), glob)]
+    if not matches:
+        return [pattern]
+    kept = _without_coordinates(table, matches, time_column, remarks)
+    return [table.names[column] for column in kept]
 
 
 def _without_coordinates(
-    table: Table, columns: list[int], time: int | None, remarks: Remarks
+    table: Table, columns: list[int], time_column: int | None, remarks: Remarks
 ) -> list[int]:
-    left_out = [i for i in columns if _is_coordinate(table, i, time)]
-    doubtful = [i for i in columns if i not in left_out and _is_index(table, i)]
-    left_out += doubtful if len(left_out) + len(doubtful) < len(columns) else []
-    names = listing(table.names[i] for i in left_out)
-    if len(left_out) == len(columns):
+    """Leave out the columns that say when or where a row is. At least one must remain."""
+    if not columns:
+        raise InputError(f"no column holds numbers; there are {listing(filter(None, table.names))}")
+    left_out = [column for column in columns if _is_coordinate(table, column, time_column)]
+    indices = [column for column in columns if column not in left_out and _is_index(table, column)]
+    if len(left_out) + len(indices) < len(columns):  # Else they are the only values there are.
+        left_out += indices
+    kept = [column for column in columns if column not in left_out]
+
+    names = listing(table.names[column] for column in left_out)
+    if not kept:
         raise InputError(
             f"no column holds values: {names} look like time or coordinates; name the one that is "
             "meant with `variable`"
-            if left_out
-            else f"no column holds numbers; there are {listing(filter(None, table.names))}"
         )
     if left_out:
         remarks.notes.append(f"columns that look like time or coordinates are left out: {names}")
-    kept = [i for i in columns if i not in left_out]
-    fixed = [i for i in kept if _is_constant(table.columns[i]) and table.columns[i][0].strip("0.")]
-    if 0 < len(fixed) < len(kept):
+    _warn_of_constants(table, kept, remarks)
+    return kept
+
+
+def _warn_of_constants(table: Table, columns: list[int], remarks: Remarks) -> None:
+    """Among columns that vary, one that never does may be a label, unless it is all zeros."""
+    constant_names = []
+    for column in columns:
+        cells = table.columns[column]
+        if _is_constant(cells) and cells[0].strip("0."):
+            constant_names.append(table.names[column])
+    if 0 < len(constant_names) < len(columns):
         remarks.warnings.append(
-            f"{listing(table.names[i] for i in fixed)} never changes, yet is read as values; if it "
+            f"{listing(constant_names)} never changes, yet is read as values; if it "
             "is a label, name the values with `variable` or `columns`"
         )
-    return kept
 
 
 def _is_constant(cells: list[str]) -> bool:
     return len(cells) > 2 and len(set(cells)) == 1
 
 
-def _is_coordinate(table: Table, column: int, time: int | None) -> bool:
+def _is_coordinate(table: Table, column: int, time_column: int | None) -> bool:
+    """Whether a column is evidently time, a position, an identifier or a flag."""
     name, cells = table.names[column], table.columns[column]
-    if is_time_name(name) or (names_a_part(name) and bare(name) != "mm"):
+    if is_time_name(name) or clearly_names_a_part(name):
         return True
-    if _COORDINATE.fullmatch(bare(name)) or _MARKED.search(name):
+    if _COORDINATE_NAME.fullmatch(bare_name(name)) or _FLAG_OR_ID_AFFIX.search(name):
         return True
-    return time is not None and _repeats_years(cells, table.columns[time])
+    return time_column is not None and _repeats_the_years(cells, table.columns[time_column])
 
 
 def _is_index(table: Table, column: int) -> bool:
-    """Such names may also be those of values, so the cells must bear them out."""
+    """Whether a column is a level or a counter. Such names need cells that bear them out."""
     name, cells = table.names[column], table.columns[column]
-    if _FIXED.fullmatch(bare(name)) and _is_constant(cells):
+    if _LEVEL_NAME.fullmatch(bare_name(name)) and _is_constant(cells):
         return True
-    if not _COUNTER.fullmatch(bare(name)) and name != "X":  # R's name for the numbers of rows.
+    if not _COUNTER_NAME.fullmatch(bare_name(name)) and name != "X":  # R's name for row numbers.
         return False
     numbers, counts = np.unique(plain_numbers(cells), return_counts=True)
-    consecutive = numbers[0] in (0, 1) and np.all(np.diff(numbers) == 1)
-    return bool(consecutive and len(numbers) > 2 and not np.ptp(counts))
+    counts_up = len(numbers) > 2 and numbers[0] in (0, 1) and np.all(np.diff(numbers) == 1)
+    return bool(counts_up and counts.min() == counts.max())
 
 
-def _repeats_years(cells: list[str], dates: list[str]) -> bool:
-    """Whether a column gives the same time once more, as a decimal year or a packed date."""
-    step = max(1, len(cells) // 50)
-    years = [re.search(r"\d{4}", date) for date in dates[::step]]
-    if not all(years) or len(set(dates[::step])) < 2 or len(set(cells[::step])) < 2:
+def _repeats_the_years(cells: list[str], dates: list[str]) -> bool:
+    """Whether a column gives the time once more, as a decimal year or a packed date.
+
+    It does if, in a sample of rows, both columns vary and they agree to within a year.
+    """
+    stride = max(1, len(cells) // _ROWS_TO_COMPARE_YEARS)
+    sampled_cells, sampled_dates = cells[::stride], dates[::stride]
+    if len(set(sampled_dates)) < 2 or len(set(sampled_cells)) < 2:
         return False
-    dated = are_dates(cells)
-    numbers = plain_numbers([cell[:4] if dated else cell for cell in cells[::step]])
-    return bool(np.all(np.abs(numbers - [int(year[0]) for year in years if year]) <= 1))
+    years = []
+    for date in sampled_dates:
+        year = re.search(r"\d{4}", date)
+        if year is None:
+            return False
+        years.append(int(year.group()))
+    if are_dates(cells):
+        sampled_cells = [cell[: len("YYYY")] for cell in sampled_cells]
+    return bool(np.all(np.abs(plain_numbers(sampled_cells) - years) <= 1))

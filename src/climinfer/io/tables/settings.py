@@ -29,10 +29,11 @@ class Dates(Settings):
     """Seconds."""
 
     @model_validator(mode="after")
-    def _one_start(self) -> Self:
+    def _parts_go_together(self) -> Self:
         self.need_one_of("date", "year")
-        if self.date and (parts := self.stated("month", "day", "day_of_year")):
-            raise ValueError(f"`{parts[0]}` goes with `year`, not with `date`")
+        parts_of_a_year = self.stated("month", "day", "day_of_year")
+        if self.date and parts_of_a_year:
+            raise ValueError(f"`{parts_of_a_year[0]}` goes with `year`, not with `date`")
         if self.day_of_year and self.stated("month", "day"):
             raise ValueError("give `day_of_year` or `month`, not both")
         return self
@@ -78,6 +79,6 @@ class Layout(Settings):
         return self
 
     def proposing(self, **keys: object) -> Self:
-        """With these values for the keys that are still open."""
+        """A copy with these values for those of the keys that have none yet."""
         open_keys = {key: value for key, value in keys.items() if getattr(self, key) in (None, {})}
         return self.model_copy(update=open_keys)

@@ -1,168 +1,169 @@
-"""Tables whose time runs across the columns, turned into one row per step."""
+"""Unfolding a table whose time runs across the columns into one with a row for each step.
 
-import re
+    year  Jan  Feb          year  month  value
+    2000  1.5  2.5    ->    2000  1      1.5
+                            2000  2      2.5
+
+The columns of the file keep their indices, and the two new ones follow them.
+"""
+
 from dataclasses import replace
 
 import numpy as np
 
 from climinfer.core.errors import InputError
-from climinfer.io.calendars import MONTH_NAMES, month_of_name
-from climinfer.io.matching import USUAL_LABELS, folded
+from climinfer.io.matching import folded
 from climinfer.io.run import Remarks
 from climinfer.io.settings import Dataset
-from climinfer.io.tables.cells import bare, is_number, is_time_name, is_value
-from climinfer.io.tables.find_dates import middle_of_season, names_a_part, unnamed_time
+from climinfer.io.tables.cells import is_time_name, is_value
+from climinfer.io.tables.columns import USUAL_LABEL_NAMES
+from climinfer.io.tables.find_across import numbered_columns
+from climinfer.io.tables.find_dates import (
+    may_name_a_part,
+    month_of_label,
+    stated_date_columns,
+    unnamed_time_column,
+)
 from climinfer.io.tables.numbers import is_numeric
 from climinfer.io.tables.settings import Across
 from climinfer.io.tables.table import Table
 
-_LEAST_LIKE_ENGLISH = 4
-"""So many of twelve months have the same first letters in most languages of Europe."""
+
+def step_column(unfolded: Table) -> int:
+    """The new column with the month, day or date of each row."""
+    return len(unfolded.names) - 2
 
 
-def proposed_across(table: Table, settings: Dataset, remarks: Remarks) -> Across | None:
-    asked = [name for name in (settings.variable, *(settings.columns or [])) if name]
-    if settings.members or any(table.named(name) for name in asked):
-        return None
-
-    def across(part: str, columns: list[int], **keys: int | None) -> Across:
-        ends = table.reference(columns[0]), table.reference(columns[-1])
-        remarks.notes.append(f"the columns {ends[0]} to {ends[1]} are read as {part}s")
-        return Across.model_validate({"part": part, "columns": ends} | keys)
-
-    named_time = any(map(is_time_name, table.names)) or settings.names_its_dates
-    if named_time or unnamed_time(table, set()) is not None:
-        monthly = any(bare(name) in ("month", "mon", "mo", "mm") for name in table.names)
-        if monthly and (days := _numbered(table, 31)):
-            return across("day", days)
-        if months := _months(table):
-            return across("month", months[0], first_month=months[1])
-        if not asked and (numbers := _numbered(table, 12)) and not _numbered(table, 13):
-            ends = ", ".join(map(table.reference, (numbers[0], numbers[-1])))
-            remarks.warnings.append(
-                "twelve numbered columns are read as series of their own; if they are months, say "
-                f"`table: {{across: {{part: month, columns: [{ends}]}}}}`"
-            )
-    dated = [i for i, name in enumerate(table.names) if _is_date(name)]
-    return across("date", dated) if len(dated) > 2 and not named_time else None
+def value_column(unfolded: Table) -> int:
+    return len(unfolded.names) - 1
 
 
-def _months(table: Table) -> tuple[list[int], int | None] | None:
-    """Twelve columns, with the month of the first if their names are not English."""
-    for month_of in (month_of_name, middle_of_season):
-        english = [i for i, name in enumerate(table.names) if month_of(name)]
-        if len({month_of(table.names[i]) for i in english}) == len(english) == 12:
-            return english, None
-    starts, cycle = [bare(name)[:3] for name in table.names], [m[:3] for m in MONTH_NAMES] * 2
-    usable = [
-        not (is_time_name(n) or not n) and is_numeric(c)
-        for n, c in zip(table.names, table.columns, strict=True)
-    ]
-    for column in range(len(starts) - 11):
-        for month in range(12):
-            alike = np.char.equal(starts[column : column + 12], cycle[month : month + 12])
-            distinct = len(set(map(bare, table.names[column : column + 12]))) == 12
-            if (
-                alike.sum() >= _LEAST_LIKE_ENGLISH
-                and distinct
-                and all(usable[column : column + 12])
-            ):
-                return list(range(column, column + 12)), month + 1
-    return None
+def without_new_columns(unfolded: Table) -> Table:
+    count = step_column(unfolded)
+    return replace(unfolded, names=unfolded.names[:count], columns=unfolded.columns[:count])
 
 
-def _numbered(table: Table, count: int) -> list[int] | None:
-    """Columns that are named alike but for the numbers 1 to `count`."""
-    numbered: dict[str, dict[int, int]] = {}
-    for i, name in enumerate(table.names):
-        if match := re.fullmatch(r"(|d|day|value|m|month)0*(\d+)", bare(name)):
-            numbered.setdefault(match[1], {})[int(match[2])] = i
-    wanted = range(1, count + 1)
-    complete = (found for found in numbered.values() if all(k in found for k in wanted))
-    return next(([found[k] for k in wanted] for found in complete), None)
-
-
-def _is_date(name: str) -> bool:
-    return is_value(name) and (not is_number(name) or (name.isdigit() and len(name) == 4))
-
-
-def unfolded(table: Table, across: Across, settings: Dataset, remarks: Remarks) -> Table:
-    """With two last columns: one named like the `part`, and the values."""
+def unfold(table: Table, across: Across, settings: Dataset, remarks: Remarks) -> Table:
+    """The table with a row for each cell under `across`: those of its first column come first."""
     first, last = (table.find(name, "table") for name in across.columns)
     span = list(range(first, last + 1))
-    steps = _steps(table, [i for i in span if table.names[i]] or span, across)
-    asked = [*dict(settings.labels).values(), *settings.select]
-    dates = settings.table and settings.table.dates
-    asked += dict(dates).values() if dates else ()
-    needed = {i for name in filter(None, asked) for i in table.named(name)}
-    needed |= {int(name) - 1 for name in filter(None, asked) if name.isdecimal()}
-    labels = {name for usual in USUAL_LABELS.values() for name in usual}
-    time = unnamed_time(table, set(span))
-
-    def name_of(i: int) -> str:
-        """Other numbers, such as a year's mean, are no steps and lose their names."""
-        name = table.names[i]
-        timed = is_time_name(name) or names_a_part(name) or i == time
-        label = i in needed or folded(name) in labels or not is_numeric(table.columns[i])
-        return name if i not in span and (timed or label) else ""
-
-    names = [name_of(i) for i in range(len(table.names))]
-    blank = [""] * (len(table.lines) * len(steps))
-    values = [cell for i in steps for cell in table.columns[i]]
-    result = replace(
-        table,
-        names=[*names, across.part, settings.variable or "value"],
-        columns=[
-            *(
-                table.columns[i] * len(steps) if name or i == time or i in needed else blank
-                for i, name in enumerate(names)
-            ),
-            [step for step in steps.values() for _ in table.lines],
-            values,
-        ],
-        lines=np.tile(table.lines, len(steps)),
-        units={len(names) + 1: table.units[first]} if first in table.units else {},
+    step_of_column = _steps(table, span, across)
+    repeated = _repeat_other_columns(table, span, len(step_of_column), settings)
+    steps = [step for step in step_of_column.values() for _row in table.lines]
+    values = [cell for column in step_of_column for cell in table.columns[column]]
+    unfolded = replace(
+        repeated,
+        names=[*repeated.names, across.part, settings.variable or "value"],
+        columns=[*repeated.columns, steps, values],
     )
-    unfinished = table.separator == "space" and not table.columns[last][-1] and not table.cut_short
-    if across.part == "month" and (unfinished or (table.cut_short and last == len(names) - 1)):
-        remarks.notes.append(f"the year on line {table.lines[-1]} is not complete")
-        kept = [
-            bool(cell) or line < table.lines[-1]
-            for cell, line in zip(values, result.lines, strict=True)
+    units = {value_column(unfolded): table.units[first]} if first in table.units else {}
+    unfolded = replace(unfolded, units=units)
+
+    if across.part == "month" and _last_year_is_in_progress(table, last):
+        last_line = table.lines[-1]
+        remarks.notes.append(f"the year on line {last_line} is not complete")
+        has_happened = [
+            line < last_line or cell != ""
+            for cell, line in zip(values, unfolded.lines, strict=True)
         ]
-        return replace(result.take(np.flatnonzero(kept)), cut_short="")
-    return result
+        return replace(unfolded.take(np.flatnonzero(has_happened)), truncation="")
+    return unfolded
+
+
+def _last_year_is_in_progress(table: Table, last_month_column: int) -> bool:
+    """Whether the last row stops before its last month."""
+    if table.truncation:
+        return last_month_column == len(table.names) - 1
+    return table.separator == "space" and not table.columns[last_month_column][-1]
+
+
+def _repeat_other_columns(
+    table: Table, span: list[int], step_count: int, settings: Dataset
+) -> Table:
+    """The table's rows once for each step, with only its dates and labels left in them.
+
+    The columns of the `span`, and other numbers such as a year's mean, lose their names and cells.
+    """
+    asked = _columns_in_keys(table, settings)
+    unnamed_time = unnamed_time_column(table, taken=set(span))
+
+    def is_date_or_label(column: int) -> bool:
+        name = table.names[column]
+        if is_time_name(name) or may_name_a_part(name) or column == unnamed_time:
+            return True
+        is_label = column in asked or folded(name) in USUAL_LABEL_NAMES
+        return is_label or not is_numeric(table.columns[column])
+
+    blank = [""] * (len(table.lines) * step_count)
+    names = []
+    columns = []
+    for column, cells in enumerate(table.columns):
+        name = table.names[column] if column not in span and is_date_or_label(column) else ""
+        is_read = name != "" or column == unnamed_time or column in asked
+        names.append(name)
+        columns.append(cells * step_count if is_read else blank)
+    return replace(table, names=names, columns=columns, lines=np.tile(table.lines, step_count))
+
+
+def _columns_in_keys(table: Table, settings: Dataset) -> set[int]:
+    """Those that `labels`, `select` or `dates` name or number."""
+    names = [*dict(settings.labels).values(), *settings.select, *stated_date_columns(settings)]
+    columns = set()
+    for name in filter(None, names):
+        columns.update(table.columns_named(name))
+        if name.isdecimal():
+            columns.add(int(name) - 1)
+    return columns
 
 
 def _steps(table: Table, span: list[int], across: Across) -> dict[int, str]:
-    """The month, day or date of each column that has one; flags may stand between them.
-
-    Months before a row's own year count down from 0, and those after it up from 13.
-    """
+    """The month, day or date of each column in the span that has one. Flags may stand between."""
+    named = [column for column in span if table.names[column]]
+    columns = named or span
     if across.part == "date":
-        dated = [i for i in span if is_value(table.names[i])]
-        return {i: table.names[i] for i in dated or span}
+        dated = [column for column in columns if is_value(table.names[column])]
+        return {column: table.names[column] for column in dated or columns}
     if across.part == "day":
-        days = _numbered(table, 31) if len(span) > 31 else span
+        days = numbered_columns(table, 31) if len(columns) > 31 else columns
         if not days:
-            raise InputError(f"`across` takes {len(span)} columns for the days of a month")
-        return {i: str(day) for day, i in enumerate(days, 1)}
-    named = {i: month_of_name(table.names[i]) or middle_of_season(table.names[i]) for i in span}
-    months = {i: month for i, month in named.items() if month}
-    if across.first_month or len(months) < min(len(span), 12):
-        months = {i: ((across.first_month or 1) + k - 1) % 12 + 1 for k, i in enumerate(span)}
-    if len(months) > 12 or not months:
-        raise InputError(f"`across` takes {len(months)} columns for the months of a year")
-    numbers = np.array(list(months.values()))
-    if np.all(np.diff(numbers) % 12 == 1) and numbers[-1] < numbers[0]:
-        if not across.year_of:
-            ends = [table.names[i] for i in (span[0], span[-1])]
-            settled = across.model_dump(mode="json", exclude_none=True) | {"year_of": "last"}
-            raise InputError(
-                f"a row runs from {ends[0]} to {ends[1]}, as a water year does, and its year may "
-                f"be that of either; say `table: {{across: {{part: month, columns: [{ends[0]}, "
-                f"{ends[1]}], year_of: last}}}}`, or `first`",
-                {"table": {"across": settled}},
-            )
-        numbers = numbers[0] + np.arange(len(numbers)) - 12 * (across.year_of == "last")
-    return dict(zip(months, map(str, numbers), strict=True))
+            raise InputError(f"`across` takes {len(columns)} columns for the days of a month")
+        return {column: str(day) for day, column in enumerate(days, 1)}
+    return {column: str(month) for column, month in _months(table, columns, across).items()}
+
+
+def _months(table: Table, columns: list[int], across: Across) -> dict[int, int]:
+    """The month of each column, counted from January of the row's year as 1.
+
+    So in a row from October to September, October is 10 and September 21 if the row's year is that
+    of its first month, and they are -2 and 9 if it is that of its last.
+    """
+    month_of_column = _calendar_months(table, columns, across.first_month)
+    months = list(month_of_column.values())
+    runs_over_new_year = np.all(np.diff(months) % 12 == 1) and months[-1] < months[0]
+    if not runs_over_new_year:
+        return month_of_column
+    if not across.year_of:
+        first, last = table.names[columns[0]], table.names[columns[-1]]
+        settled = across.model_dump(mode="json", exclude_none=True) | {"year_of": "last"}
+        raise InputError(
+            f"a row runs from {first} to {last}, as a water year does, and its year may "
+            f"be that of either; say `table: {{across: {{part: month, columns: [{first}, "
+            f"{last}], year_of: last}}}}`, or `first`",
+            guess={"table": {"across": settled}},
+        )
+    first_month = months[0] - 12 if across.year_of == "last" else months[0]
+    return {column: month for month, column in enumerate(month_of_column, first_month)}
+
+
+def _calendar_months(table: Table, columns: list[int], first_month: int | None) -> dict[int, int]:
+    """From 1 to 12: by the columns' names if enough say so, or else counted from `first_month`."""
+    month_of_column = {}
+    for column in columns:
+        if month := month_of_label(table.names[column]):
+            month_of_column[column] = month
+    if first_month or len(month_of_column) < min(len(columns), 12):
+        counted_on = enumerate(columns, first_month or 1)
+        month_of_column = {column: (month - 1) % 12 + 1 for month, column in counted_on}
+    if not 1 <= len(month_of_column) <= 12:
+        raise InputError(f"`across` takes {len(month_of_column)} columns for the months of a year")
+    return month_of_column
