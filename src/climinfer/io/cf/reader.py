@@ -179,7 +179,10 @@ class _VariableReader:
     def _pieces_of_runs(
         self, template: Piece, source: Source, run_dims: dict[str, str]
     ) -> list[Piece]:
-        """run_dims: the dimensions of the "model" and the "member", as far as there are any."""
+        """A copy of the template for each selected model and member, without the empty ones.
+
+        run_dims: the dimensions of the "model" and the "member", as far as there are any.
+        """
         names = {dim: self.dimensions.entry_names(dim) for dim in run_dims.values()}
         selected = [self.dimensions.selected[dim].tolist() for dim in run_dims.values()]
         pieces = []

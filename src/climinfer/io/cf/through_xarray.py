@@ -76,7 +76,7 @@ def _indexed_grib(path: str, *_size_and_date: int) -> Container:
 
 
 def _as_container(groups: Mapping[str, Any], file_format: str) -> Container:
-    """groups: an xarray Dataset for the path of each group."""
+    """One container from the xarray Datasets of all groups, which are given by their paths."""
     variables = {}
     for group, dataset in groups.items():
         for name, array in dataset.variables.items():

@@ -63,7 +63,7 @@ def _select_rows_of_variable(table: Table, variable: str) -> Table:
 
 
 def _column_of_variable_names(table: Table, variable: str) -> int | None:
-    """The column that says which variable each row holds; None if this one is a column itself."""
+    """The column that says which variable each row holds; None if `variable` names a column."""
     if table.columns_named(variable):
         return None
     for column, name in enumerate(map(folded, table.names)):
@@ -81,12 +81,12 @@ def label_columns(table: Table, settings: Dataset, remarks: Remarks) -> dict[str
         if stated := getattr(settings.labels, role):
             column_of_role[role] = table.find(stated, "labels")
 
-    other_keys = [
+    named_for_other_uses = [
         settings.variable or "",
         *(settings.columns or []),
         *stated_date_columns(settings),
     ]
-    taken_names = set(map(folded, other_keys))
+    taken_names = set(map(folded, named_for_other_uses))
     for role, usual_names in matching.USUAL_LABELS.items():
         if role in column_of_role:
             continue

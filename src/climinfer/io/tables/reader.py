@@ -102,7 +102,7 @@ class _TableReader:
         return text_columns
 
     def _pieces_of_runs(self, rows: Rows, values: Floats) -> list[Piece]:
-        """values: (row, column), for the columns of values."""
+        """A piece for each run and group of columns. values: (row, column of values)."""
         table = self.table
         names = self._names_of_values()
         groups = self._value_groups(names, values)
