@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.measure import Figure, at_two_sizes, fastest, in_r, race
 from climinfer import api
-from climinfer.methods.uncertainty import intervals
+from climinfer.methods.uncertainty import bootstrap
 from climinfer.methods.uncertainty.fit import Problem
 from climinfer.methods.uncertainty.likelihood import HALF_NORMAL_MEAN, HALF_NORMAL_SD
 from climinfer.methods.uncertainty.sample import Sample
@@ -21,7 +21,9 @@ def measure(scratch: Path, quick: bool) -> Iterator[Figure]:
     yield from at_two_sizes("all five fits to {} synthetic models", fits, 38, scratch)
     skew = Problem.of("skew", sample).fit()
     count = 100 if quick else 1000
-    seconds = fastest(lambda: intervals.bootstrap(skew, False, count, (0, ""), 1), 1)[0]
+    seconds = fastest(lambda: bootstrap.refits(skew, False, count, bootstrap.Stream(0, ""), 1), 1)[
+        0
+    ]
     yield Figure(f"{count:,} bootstrap refits of skew", seconds, "s")
     table = np.c_[sample.family, sample.model, sample.values]
     theirs = in_r("uncertainty.R", ["lme4", "nlme", "mvtnorm"], scratch, runs=table)
@@ -37,7 +39,7 @@ def measure(scratch: Path, quick: bool) -> Iterator[Figure]:
     variance = 1 - (eta * HALF_NORMAL_MEAN) ** 2
     tilt = eta * HALF_NORMAL_SD / np.sqrt(variance)
     theta = np.array([2 + eta * HALF_NORMAL_MEAN, 0.36, variance, 0.04, tilt, 0.81])
-    gap = abs(Problem.of("skew", sample).evaluate(theta)[0] - theirs["mvtnorm"][1])
+    gap = abs(Problem.of("skew", sample).evaluate(theta).value - theirs["mvtnorm"][1])
     yield Figure("  difference in log-likelihood at one point", gap, at_most=0.01)
 
 

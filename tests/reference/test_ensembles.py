@@ -25,7 +25,7 @@ def test_the_skew_likelihood_of_the_alpine_runs_is_that_of_r_mvtnorm():
     groups = (np.unique(data[key], return_inverse=True)[1] for key in ("run_model", "run_family"))
     mean, variance, skewness = stats.skewnorm(3, 2).stats("mvs")
     theta = np.array([mean, 0.36, variance, 0.04, np.cbrt(skewness / MOST_SKEWNESS), 0.81])
-    value = Problem.of("skew", Sample(data.anomaly.values, *groups)).evaluate(theta)[0]
+    value = Problem.of("skew", Sample(data.anomaly.values, *groups)).evaluate(theta).value
     assert value == pytest.approx(-4696.6639, abs=2e-4)
 
 

@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from climinfer.methods.uncertainty import intervals
+from climinfer.methods.uncertainty import bootstrap, intervals
 from climinfer.methods.uncertainty.diagnostics import diagnose
-from climinfer.methods.uncertainty.fit import Problem
+from climinfer.methods.uncertainty.fit import Problem, restricted_fit
 from climinfer.methods.uncertainty.likelihood import MOST_SKEWNESS
-from climinfer.methods.uncertainty.prediction import predictive_density, predictive_quantiles
+from climinfer.methods.uncertainty.prediction import predict
+from climinfer.methods.uncertainty.results import label_diagnostics
 from climinfer.methods.uncertainty.sample import Sample
 from synthetic import slopes
 
@@ -35,7 +36,7 @@ def full_covariance(sample, theta):
 def test_the_likelihood_is_that_of_the_full_normal_vector(model, yearly):
     theta = np.r_[THETA[:5], yearly]
     law = stats.multivariate_normal(np.full(32, 3), full_covariance(UNBALANCED, theta))
-    value = Problem.of(model, UNBALANCED).evaluate(theta)[0]
+    value = Problem.of(model, UNBALANCED).evaluate(theta).value
     assert value == pytest.approx(law.logpdf(UNBALANCED.values.ravel()))
 
 
@@ -51,7 +52,7 @@ def test_the_skew_likelihood_is_the_integral_over_the_effects(shape):
     runs = [run.pdf(y - 2 - np.add.outer(nodes, nodes)[..., None]) for y in sample.values]
     a, b = (integrate.simpson(p * effect.pdf(nodes), x=nodes) for p in (runs[0] * runs[1], runs[2]))
     expected = np.log(integrate.simpson(a * b * stats.norm.pdf(nodes, 0, 0.6), x=nodes))
-    assert Problem.of("skew", sample).evaluate(theta)[0] == pytest.approx(expected, abs=1e-6)
+    assert Problem.of("skew", sample).evaluate(theta).value == pytest.approx(expected, abs=1e-6)
 
 
 @pytest.mark.parametrize("restricted", [False, True])
@@ -61,8 +62,8 @@ def test_the_gradient(tilt, restricted):
         Problem("skew", UNBALANCED, restricted),
         np.array([3, 0.5, 0.4, 0.1, tilt, 0.5, 1, 2]),
     )
-    expected = slopes(lambda point: problem.evaluate(point)[0], theta, 1e-5)
-    assert problem.evaluate(theta)[1] == pytest.approx(expected, abs=1e-4)
+    expected = slopes(lambda point: problem.evaluate(point).value, theta, 1e-5)
+    assert problem.evaluate(theta).gradient == pytest.approx(expected, abs=1e-4)
 
 
 def test_a_balanced_design_gives_the_analysis_of_variance_and_its_t_interval():
@@ -71,7 +72,7 @@ def test_a_balanced_design_gives_the_analysis_of_variance_and_its_t_interval():
     families, models, members, years = (own.var(axis=-1, ddof=1).mean() for own in levels)
     expected = [families - models / 3, models - members / 2, members - years / 10, years]
     fit = Problem.of("lmm-family", BALANCED).fit()
-    assert intervals.restricted_fit(fit).theta[[1, 2, 3, 5]] == pytest.approx(expected, rel=1e-3)
+    assert restricted_fit(fit).theta[[1, 2, 3, 5]] == pytest.approx(expected, rel=1e-3)
     limits = stats.ttest_1samp(levels[0], 0).confidence_interval(0.9)
     assert intervals.calibrated(fit, 0.9)[0] == pytest.approx(limits, rel=1e-4)
     # The likelihood ratio of a normal mean has a closed form.
@@ -84,7 +85,7 @@ def test_a_balanced_design_gives_the_analysis_of_variance_and_its_t_interval():
         [y.mean() - half, y.mean() + half], abs=1e-3
     )
     for kind in ("bootstrap", "nested"):
-        (lower, upper), *_ = intervals.of_kind(kind, fit, 0.9, 300, (0, ""))[0]
+        (lower, upper), *_ = intervals.of_kind(kind, fit, 0.9, 300, bootstrap.Stream(0, "")).limits
         assert 0.85 < (upper - lower) / (2 * half) < 1.45 and lower < y.mean() < upper
 
 
@@ -92,7 +93,7 @@ def test_lm_predicts_like_students_t():
     means = BALANCED.model_means
     law = stats.t(35, means.mean(), means.std(ddof=1) * np.sqrt(1 + 1 / 36))
     shares = np.array([0.025, 0.5, 0.9])
-    found = predictive_quantiles(*predictive_density(Problem.of("lm", BALANCED).fit()), shares)
+    found = predict(Problem.of("lm", BALANCED).fit()).quantiles(shares)
     assert found == pytest.approx(law.ppf(shares), abs=3e-3)
 
 
@@ -113,14 +114,16 @@ def test_fits_follow_a_change_of_units(seed):
 
 def test_bootstraps_do_not_depend_on_threads():
     fit = Problem.of("lmm-family", BALANCED).fit()
-    one, two = (intervals.bootstrap(fit, True, 6, (1, "a"), threads) for threads in (1, 2))
+    stream = bootstrap.Stream(1, "a")
+    one, two = (bootstrap.refits(fit, True, 6, stream, threads) for threads in (1, 2))
     assert np.array_equal(one, two, equal_nan=True) and len(set(one[:, 0])) == 6
 
 
 def test_an_outlying_family_has_the_most_influence():
     sample = replace(BALANCED, values=BALANCED.values + 6 * (BALANCED.family == 4)[:, None])
     names = {"run": range(72), "model": range(36), "family": range(12)}
-    found, means = diagnose(sample, names), sample.values.reshape(12, -1).mean(axis=1)
+    found = label_diagnostics(diagnose(sample), names)
+    means = sample.values.reshape(12, -1).mean(axis=1)
     shifts = (means - means.mean()) / 11
     assert found.family_cook.values == pytest.approx(
         shifts**2 / (means.var() / 12), abs=0.02, rel=0.25

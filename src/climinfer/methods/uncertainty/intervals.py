@@ -1,104 +1,104 @@
-"""Intervals for every quantity of a fit, as (quantity, end)."""
+"""Confidence intervals for every quantity of a fit (Mendlik 2016, chapter 14).
 
-from collections.abc import Collection
-from dataclasses import replace
-from functools import partial
+Limits have the shape (quantity, end), with the lower end first.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, special
+from scipy import optimize
 
 from climinfer.core.arrays import Floats
-from climinfer.core.parallel import repeated
-from climinfer.core.seeds import generator
-from climinfer.methods.uncertainty.fit import QUANTITIES, Fit, Problem, reported
+from climinfer.core.intervals import critical_value
+from climinfer.methods.uncertainty import bootstrap
+from climinfer.methods.uncertainty.fit import Fit, Held, normal_fit, restricted_fit
+from climinfer.methods.uncertainty.information import standard_errors
 from climinfer.methods.uncertainty.likelihood import CHANGE, FAMILY, MOST_SKEWNESS, TILT, YEAR
+
+BOOTSTRAPS = ("bootstrap", "nested")
+_SKEWNESS_STEP = 0.5
+_MOST_DOUBLINGS = 40
+
+
+class Intervals(NamedTuple):
+    """One kind of interval for all the quantities of a fit."""
+
+    limits: Floats
+    """(quantity, end)"""
+    failed_refits: int = 0
 
 
 def of_kind(
-    kind: str, fit: Fit, level: float, replicates: int, stream: tuple[int, str], threads: int = 1
-) -> tuple[Floats, int]:
-    """The intervals, and how many bootstrap refits failed."""
-    if kind in ("bootstrap", "nested"):
-        refits = bootstrap(fit, kind == "nested", replicates, stream, threads)
-        return percentiles(refits, level), int(np.isnan(refits[:, 0]).sum())
-    return (wald if kind == "wald" else calibrated if kind == "calibrated" else profile)(
-        fit, level
-    ), 0
-
-
-def covariance(fit: Fit) -> Floats:
-    """The inverse of the observed information; zero for what is fixed or at a bound."""
-    inside = np.flatnonzero(fit.problem.free & ~fit.at_bound)
-    scale, (lower, upper) = fit.problem.guess[1], fit.problem.bounds
-    hessian = []
-    for place in inside:
-        step = np.eye(len(scale))[place] * 1e-3 * scale[place]
-        above, below = (
-            np.minimum(fit.theta + step, upper),
-            np.maximum(fit.theta - step, np.minimum(lower, fit.theta)),
-        )
-        change = fit.problem.evaluate(above)[1] - fit.problem.evaluate(below)[1]
-        hessian.append(change[inside] / (above - below)[place])
-    scaling = np.outer(scale[inside], scale[inside])
-    information = -(np.array(hessian) + np.array(hessian).T) / 2 * scaling
-    result = np.zeros((len(scale), len(scale)))
-    definite = np.linalg.eigvalsh(information)[0] > 1e-9
-    result[np.ix_(inside, inside)] = np.linalg.inv(information) * scaling if definite else np.nan
-    return result
-
-
-def standard_errors(fit: Fit) -> Floats:
-    """By the delta method; missing at a bound, where there is none."""
-    steps = 1e-6 * fit.problem.guess[1] * (fit.problem.free & ~fit.at_bound)
-    slopes = [
-        (reported(fit.theta + step) - reported(fit.theta)) / (step.sum() or 1)
-        for step in np.diag(steps)
-    ]
-    variances = np.einsum("iq,ij,jq->q", slopes, covariance(fit), slopes)
-    return np.where(fit.per_quantity(fit.problem.free & ~fit.at_bound), np.sqrt(variances), np.nan)
+    kind: str, fit: Fit, level: float, replicates: int, stream: bootstrap.Stream, threads: int = 1
+) -> Intervals:
+    """The intervals that a study names `kind`. Only the bootstraps use the last three arguments."""
+    if kind in BOOTSTRAPS:
+        refits = bootstrap.refits(fit, kind == "nested", replicates, stream, threads)
+        failed = int(np.isnan(refits[:, CHANGE]).sum())
+        return Intervals(bootstrap.percentiles(refits, level), failed)
+    limits_of = {"wald": wald, "profile": profile, "calibrated": calibrated}[kind]
+    return Intervals(limits_of(fit, level))
 
 
 def wald(fit: Fit, level: float) -> Floats:
-    half = special.ndtri((1 + level) / 2) * standard_errors(fit)
-    return fit.quantities[:, None] + np.outer(half, [-1, 1])
+    """estimate -+ z standard error, for the normal critical value z (equation 14.4)."""
+    half_width = critical_value(level) * standard_errors(fit)
+    return fit.quantities[:, None] + np.outer(half_width, [-1, 1])
 
 
-def profile(fit: Fit, level: float, wanted: Collection[int] | None = None) -> Floats:
-    """Missing where the fits along the way do not converge."""
-    estimates, errors = fit.quantities, standard_errors(fit)
+def profile(fit: Fit, level: float, wanted: Iterable[int] | None = None) -> Floats:
+    """The values of each quantity that the likelihood-ratio test accepts (equation 14.8):
+
+        sqrt(2 (highest loglik - highest loglik with the quantity at that value)) <= z,
+
+    for the normal critical value z, whose square is that of chi-squared(1). Limits are missing
+    where the fit at them does not converge, and for quantities whose places are not in `wanted`.
+    """
+    estimates = fit.quantities
+    critical = critical_value(level)
+    errors = standard_errors(fit)
+    # These only set the first step of the search, so a rough stand-in will do where there is none.
     errors = np.where(errors > 0, errors, 2 * fit.standard_error)
-    critical, limits = special.ndtri((1 + level) / 2), np.full((len(estimates), 2), np.nan)
+    limits = np.full((len(estimates), 2), np.nan)
     for quantity in range(len(estimates)) if wanted is None else wanted:
         if np.isnan(estimates[quantity]):
             continue
-        ends = {CHANGE: (-np.inf, np.inf), TILT: (-MOST_SKEWNESS, MOST_SKEWNESS)}.get(
-            quantity, (0, np.inf)
-        )
-        step = (
-            0.5
-            if quantity == TILT
-            else critical * min(errors[quantity], 5 * fit.standard_error + abs(estimates[quantity]))
-        )
+        if quantity == TILT:
+            ends = -MOST_SKEWNESS, MOST_SKEWNESS
+            step = _SKEWNESS_STEP
+        else:
+            ends = (-np.inf if quantity == CHANGE else 0), np.inf
+            # The delta method's error of a standard deviation grows without limit near zero.
+            largest_error = 5 * fit.standard_error + abs(estimates[quantity])
+            step = critical * min(errors[quantity], largest_error)
         limits[quantity] = [_profile_limit(fit, quantity, critical, end, step) for end in ends]
     return limits
 
 
 def _profile_limit(fit: Fit, quantity: int, critical: float, end: float, step: float) -> float:
+    """The limit between the estimate and one `end` of the quantity's range, or else that end.
+
+    Steps away from the estimate double until a value is rejected. The limit then lies between that
+    value and the one before.
+    """
     estimate = float(fit.quantities[quantity])
-    known, latest = {estimate: -critical}, fit
+    excesses = {estimate: -critical}
+    latest = fit
 
     def excess(value: float) -> float:
+        """The root of the likelihood-ratio statistic, less the critical value."""
         nonlocal latest
-        if value not in known:
-            latest = fit.problem.fit(fit.theta, (quantity, value))
-            known[value] = (
-                np.sqrt(2 * max(fit.log_likelihood - latest.log_likelihood, 0)) - critical
-            )
-        return known[value]
+        if value not in excesses:
+            latest = fit.problem.fit(fit.theta, Held(quantity, value))
+            statistic = 2 * max(fit.log_likelihood - latest.log_likelihood, 0)
+            excesses[value] = np.sqrt(statistic) - critical
+        return excesses[value]
 
     inner = estimate
-    for doubling in range(40):
-        outer = estimate + np.clip(end - estimate, -step * 2**doubling, step * 2**doubling)
+    for doubling in range(_MOST_DOUBLINGS):
+        reach = step * 2**doubling
+        outer = estimate + np.clip(end - estimate, -reach, reach)
         if quantity >= YEAR:
             outer = max(outer, inner / 2)  # The likelihood vanishes with the yearly variance.
         if excess(outer) > 0:
@@ -110,70 +110,30 @@ def _profile_limit(fit: Fit, quantity: int, critical: float, end: float, step: f
     return end
 
 
-def restricted_fit(fit: Fit) -> Fit:
-    return replace(fit.problem, restricted=True).fit(fit.theta)
-
-
-def normal_fit(fit: Fit) -> Fit:
-    """The restricted fit without skew. Its mean and variances are sound whatever the skewness,
-    while a skewness estimated from few models pulls them about."""
-    name = "lmm-het" if fit.problem.name == "skew" else fit.problem.name
-    start = np.where(np.arange(len(fit.theta)) == TILT, 0, fit.theta)
-    return replace(fit.problem, name=name, restricted=True).fit(start)
-
-
 def calibrated(fit: Fit, level: float) -> Floats:
-    """Profiles of the restricted likelihood, and Student's t for the change.
+    """climinfer's addition: intervals that keep their level when the families are few.
 
-    Its degrees of freedom are one fewer than the independent groups: families, or else models.
+    Maximum likelihood understates the variances of few groups, so the profiles are those of the
+    restricted likelihood, and the change gets Student's t. All but the skewness's come from the fit
+    without skew.
     """
     normal = normal_fit(fit)
-    limits = profile(normal, level, range(1, len(fit.quantities)))
+    limits = profile(normal, level, range(CHANGE + 1, len(fit.quantities)))
     limits[CHANGE] = calibrated_change(normal, level)
-    if fit.problem.free[TILT] and (skewed := restricted_fit(fit)).converged:
-        limits[TILT] = profile(skewed, level, [TILT])[TILT]
+    if fit.problem.free[TILT]:
+        skewed = restricted_fit(fit)
+        if skewed.converged:
+            limits[TILT] = profile(skewed, level, [TILT])[TILT]
     return limits if normal.converged else np.full(limits.shape, np.nan)
 
 
 def calibrated_change(restricted: Fit, level: float) -> Floats:
+    """change -+ t standard error, as (end,), from a restricted fit.
+
+    Student's t has one degree of freedom fewer than there are independent groups: families, or else
+    models. In a balanced design with no variance at zero, this is the t interval of their means.
+    """
     sample = restricted.problem.sample
     groups = sample.families if restricted.problem.free[FAMILY] else sample.models
-    half = special.stdtrit(groups - 1, (1 + level) / 2) * restricted.standard_error
-    return restricted.theta[CHANGE] + half * np.array([-1, 1])
-
-
-def bootstrap(fit: Fit, nested: bool, count: int, stream: tuple[int, str], threads: int) -> Floats:
-    """Refitted quantities as (replicate, quantity); a row is missing where its fit failed."""
-    label = f"{'nested' if nested else 'parametric'} bootstrap of {fit.problem.name}"
-    return np.array(
-        repeated(partial(_replicate, fit, nested, stream), range(count), threads, label)
-    )
-
-
-def _replicate(fit: Fit, nested: bool, stream: tuple[int, str], number: int) -> Floats:
-    random, problem = generator(*stream, fit.problem.name, nested, number), fit.problem
-    if nested:
-        sample, drawn = problem.sample.resampled(random)
-    else:
-        sample, drawn = (
-            problem.sample.simulated(fit.theta, random),
-            np.arange(problem.sample.families),
-        )
-    quantities = np.full(len(fit.quantities), np.nan)
-    if not np.ptp(sample.model_means):
-        return quantities
-    refit = Problem(problem.name, sample, problem.restricted).fit()
-    if refit.converged:
-        shared = len(QUANTITIES)
-        quantities[:shared] = refit.quantities[:shared]
-        if len(quantities) > shared:
-            quantities[shared + drawn] = refit.quantities[shared:]
-    return quantities
-
-
-def percentiles(replicates: Floats, level: float) -> Floats:
-    tails = [(1 - level) / 2, (1 + level) / 2]
-    columns = (column[~np.isnan(column)] for column in replicates.T)
-    return np.array(
-        [np.quantile(own, tails) if len(own) >= 10 else [np.nan] * 2 for own in columns]
-    )
+    half_width = critical_value(level, groups - 1) * restricted.standard_error
+    return restricted.theta[CHANGE] + half_width * np.array([-1, 1])

@@ -1,47 +1,64 @@
 """The variance shares of cases that differ only in their scenario, taken together."""
 
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
+from climinfer.core.arrays import Floats
 from climinfer.core.names import joined
 from climinfer.methods.shared.context import Context
 from climinfer.methods.shared.ensemble import Case
-from climinfer.methods.shared.labels import labelled
-from climinfer.methods.uncertainty.shares import SOURCES, MeanSquares, shares_with_scenarios
+from climinfer.methods.shared.verdicts import Estimate
+from climinfer.methods.uncertainty.shares import MeanSquares, shares_with_scenarios
+
+_LEAST_MODELS = 3
 
 
 class Spread(NamedTuple):
+    """What the joint shares need of one case."""
+
     squares: MeanSquares
     changes: pd.Series
-    """Of each model, by family and model."""
+    """Each model's mean change, indexed by family and model."""
+
+    @classmethod
+    def of(
+        cls,
+        squares: MeanSquares,
+        model_means: Floats,
+        models: Sequence[str],
+        families: Mapping[str, str],
+    ) -> "Spread":
+        index = pd.MultiIndex.from_arrays(
+            [[families[model] for model in models], models], names=["family", "model"]
+        )
+        return cls(squares, pd.Series(model_means, index))
 
 
-def across_scenarios(
+def joint_shares(
     spreads: dict[Case, Spread], level: float, context: Context, warnings: list[str]
-) -> xr.Dataset:
+) -> dict[str, list[Estimate]]:
+    """For each region, season and variable with several scenarios, the shares of its sources."""
     groups: dict[str, list[Spread]] = defaultdict(list)
     for case, spread in spreads.items():
         groups[joined("all scenarios", case._replace(scenario="").name)].append(spread)
     shares = {}
-    for name, group in groups.items():
-        if len(group) < 2:
+    for name, scenarios in groups.items():
+        if len(scenarios) < 2:
             continue
-        common = pd.concat([spread.changes for spread in group], axis=1).dropna()
-        by_family = common.groupby(level=0).mean()
-        changes = np.asarray(by_family if len(by_family) > 1 else common)
-        if len(common) < 3:
-            warnings.append(f"{name}: fewer than 3 models ran them all, so they get no share")
-        else:
-            squares = [spread.squares for spread in group]
-            shares[name] = shares_with_scenarios(squares, changes, level, context.random(name))
-    if not shares:
-        return xr.Dataset()
-    meaning = "share of the variance of the change in a run of any scenario"
-    return xr.Dataset(
-        {"joint_share": labelled("group joint_source limit", list(shares.values()), meaning, "1")},
-        coords={"group": list(shares), "joint_source": ["scenario", *SOURCES]},
-    )
+        by_model = pd.concat([spread.changes for spread in scenarios], axis=1).dropna()
+        if len(by_model) < _LEAST_MODELS:
+            warnings.append(
+                f"{name}: fewer than {_LEAST_MODELS} models ran them all, so they get no share"
+            )
+            continue
+        by_family = by_model.groupby(level="family").mean()
+        independent = by_family if len(by_family) > 1 else by_model
+        squares = [spread.squares for spread in scenarios]
+        shares[name] = shares_with_scenarios(
+            squares, np.asarray(independent), level, context.random(name)
+        )
+    return shares

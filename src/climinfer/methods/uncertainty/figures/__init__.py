@@ -10,6 +10,7 @@ from climinfer.plots.style import Plot
 
 def plots(results: xr.Dataset) -> Iterator[Plot]:
     case = results.sel(case=results.attrs["highlight"])
+    # Leave out the runs, models and families that only other cases have.
     for level in ("run", "model", "family"):
         case = case.dropna(level, subset=[f"{level}_effect"])
     if results.sizes["case"] > 1:
