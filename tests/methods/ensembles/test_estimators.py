@@ -4,7 +4,7 @@ from statsmodels.regression.mixed_linear_model import MixedLM, MixedLMParams
 
 from climinfer.core.errors import InputError
 from climinfer.methods.projections import matrix
-from climinfer.methods.select import sampling
+from climinfer.methods.select import components, sampling
 from climinfer.methods.shared.ensemble_settings import Families
 from climinfer.methods.shared.families import read_families
 from climinfer.methods.trend.mixed import fit_lines
@@ -22,7 +22,8 @@ def test_trends_agree_with_statsmodels(restricted):
     theirs = MixedLM(values, design, group, design).fit(reml=restricted, free=free)
     assert lines.criterion == pytest.approx(-2 * theirs.llf, abs=1e-4)
     assert lines.coefficients == pytest.approx(theirs.fe_params, abs=1e-4)
-    assert lines.spreads**2 == pytest.approx([*np.diag(theirs.cov_re), theirs.scale], rel=5e-3)
+    spreads = np.r_[lines.sd_groups, lines.sd_noise]
+    assert spreads**2 == pytest.approx([*np.diag(theirs.cov_re), theirs.scale], rel=5e-3)
 
 
 @pytest.mark.parametrize("fill", [matrix.by_least_squares, matrix.by_iteration])
@@ -46,22 +47,22 @@ def test_cells_between_unconnected_parts_are_not_determined():
 def test_components_are_those_of_the_correlation_matrix():
     values = np.random.default_rng(0).normal(size=(6, 9)) * np.arange(1, 10)
     variances = np.linalg.eigvalsh(np.corrcoef(values.T))[:3:-1]
-    found = sampling.principal_components(values)
+    found = components.principal_components(values)
     assert found.shares == pytest.approx(variances / 9)
     assert found.scores.var(axis=0, ddof=1) == pytest.approx(variances)
-    assert sampling.broken_stick(3) == pytest.approx([11 / 18, 5 / 18, 2 / 18])
-    assert sampling.beating_the_stick(np.array([0.62, 0.2, 0.18])) == 1
+    assert components.broken_stick(3) == pytest.approx([11 / 18, 5 / 18, 2 / 18])
+    assert components.count_above_broken_stick(np.array([0.62, 0.2, 0.18])) == 1
 
 
 def test_one_run_is_chosen_from_each_cluster():
     scores, clusters = np.array([[0.1], [0.5], [2], [3], [-2], [-4]]), np.arange(6) // 2
     none, runs = np.zeros(6, dtype=bool), np.eye(6, dtype=bool)
-    assert sampling.choose(scores, clusters, none, none) == {
+    assert sampling.one_per_cluster(scores, clusters, none, none) == {
         0: "central",
         3: "extreme",
         5: "extreme",
     }
-    assert sampling.choose(scores, clusters, runs[2], runs[0] | runs[5]) == {
+    assert sampling.one_per_cluster(scores, clusters, runs[2], runs[0] | runs[5]) == {
         1: "central",
         2: "pinned",
         4: "extreme",

@@ -1,75 +1,75 @@
-"""Principal components, clusters, and one run from each."""
+"""Two rules that choose runs, and how much of the ensemble's range a subset keeps.
+
+Runs are given by their places. The centre of the ensemble is where all scores are zero.
+"""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from climinfer.core.arrays import Bools, Floats, Ints
 
-
-class Components(NamedTuple):
-    scores: Floats
-    """(run, component)"""
-    loadings: Floats
-    """(component, feature)"""
-    shares: Floats
+_RANDOM_SUBSETS = 1000
 
 
-def principal_components(values: Floats) -> Components:
-    """Of the standardised columns, as many as the rank."""
-    standard = (values - values.mean(axis=0)) / values.std(axis=0, ddof=1)
-    u, s, vt = np.linalg.svd(standard, full_matrices=False)
-    rank = int((s > 1e-9 * s[0]).sum())
-    # Signs are arbitrary; with these, a high score means more of most features.
-    signs = np.where(vt[:rank].sum(axis=1) < 0, -1, 1)
-    return Components(
-        (u * s)[:, :rank] * signs, vt[:rank] * signs[:, None], s[:rank] ** 2 / (s @ s)
-    )
+def one_per_cluster(scores: Floats, clusters: Ints, pinned: Bools, barred: Bools) -> dict[int, str]:
+    """The run nearest the centre, and from each other cluster the run farthest from the centre.
 
+    This makes a rule of the choice in Mendlik (2016, section 9.3). A pinned run stands for its
+    cluster, and a barred one is never taken. The result gives each chosen run its role.
 
-def broken_stick(pieces: int) -> Floats:
-    """The expected lengths of the pieces of a stick broken at random, longest first."""
-    return np.cumsum(1 / np.arange(pieces, 0, -1))[::-1] / pieces
-
-
-def beating_the_stick(shares: Floats) -> int:
-    return int(np.cumprod(shares > broken_stick(len(shares))).sum())
-
-
-def natural_clusters(heights: Floats) -> int:
-    """Mojena's rule, with the constant of Milligan and Cooper."""
-    return max(2, 1 + int((heights > heights.mean() + 1.25 * heights.std(ddof=1)).sum()))
-
-
-def choose(scores: Floats, clusters: Ints, pinned: Bools, barred: Bools) -> dict[int, str]:
-    """Runs with their roles. A pinned run stands for its cluster."""
-    distance = np.linalg.norm(scores, axis=1)
+    scores: (run, component); clusters, pinned, barred: (run,)
+    """
     roles = dict.fromkeys(np.flatnonzero(pinned).tolist(), "pinned")
-    central = int(np.where(barred, np.inf, distance).argmin())
+    central = _central_run(scores, barred)
     if clusters[central] not in clusters[pinned]:
         roles[central] = "central"
+    distances = np.linalg.norm(scores, axis=1)
     for cluster in np.setdiff1d(clusters[~barred], clusters[list(roles)]):
-        roles[int(np.where((clusters == cluster) & ~barred, distance, -1).argmax())] = "extreme"
+        roles[_farthest_run(distances, (clusters == cluster) & ~barred)] = "extreme"
     return roles
 
 
 def farthest_first(scores: Floats, start: Sequence[int], barred: Bools) -> list[int]:
-    """Every run that may be chosen, in the order of Katsavounidis, Kuo and Zhang (1994).
+    """Every run that may be chosen, in the order of Katsavounidis, Kuo and Zhang (1994), or KKZ.
 
     After those of `start`, or else the run nearest the centre, each is the one whose distance to
-    the nearest run before it is greatest. scores: (run, component), about their mean.
+    the nearest run before it is greatest. This rule is not in the thesis.
+
+    scores: (run, component); barred: (run,)
     """
-    order = list(start) or [int(np.where(barred, np.inf, np.linalg.norm(scores, axis=1)).argmin())]
-    nearest, open_runs = np.full(len(scores), np.inf), ~barred
-    for k in range(int(open_runs.sum())):
-        if k == len(order):
-            order.append(int(np.where(open_runs, nearest, -1).argmax()))
-        nearest = np.minimum(nearest, np.linalg.norm(scores - scores[order[k]], axis=1))
-        open_runs[order[k]] = False
+    order = list(start) if start else [_central_run(scores, barred)]
+    to_nearest_chosen = np.full(len(scores), np.inf)
+    available = ~barred
+    for step in range(int(available.sum())):
+        if step == len(order):
+            order.append(_farthest_run(to_nearest_chosen, available))
+        run = order[step]
+        to_run = np.linalg.norm(scores - scores[run], axis=1)
+        to_nearest_chosen = np.minimum(to_nearest_chosen, to_run)
+        available[run] = False
     return order
 
 
-def range_kept(values: Floats, chosen: Ints) -> Floats:
-    """The share of each column's range that the chosen rows span."""
-    return np.ptp(values[chosen], axis=0) / np.ptp(values, axis=0)
+def _central_run(scores: Floats, barred: Bools) -> int:
+    return int(np.where(barred, np.inf, np.linalg.norm(scores, axis=1)).argmin())
+
+
+def _farthest_run(distances: Floats, candidates: Bools) -> int:
+    return int(np.where(candidates, distances, -np.inf).argmax())
+
+
+def range_kept(values: Floats, chosen: Sequence[int] | Ints) -> Floats:
+    """(max - min of the chosen runs) / (max - min of all runs): from (run, column) to (column,)."""
+    return np.ptp(values[np.asarray(chosen)], axis=0) / np.ptp(values, axis=0)
+
+
+def range_kept_by_size(values: Floats, order: Sequence[int]) -> list[float]:
+    """The mean over the columns of `range_kept`, for the first 1, 2... runs of `order`."""
+    return [range_kept(values, order[:size]).mean() for size in range(1, len(order) + 1)]
+
+
+def range_kept_by_chance(values: Floats, size: int, random: np.random.Generator) -> float:
+    """The mean of `range_kept` over the columns, and over random subsets of `size` runs."""
+    subsets = (random.choice(len(values), size, replace=False) for _ in range(_RANDOM_SUBSETS))
+    return float(np.mean([range_kept(values, subset).mean() for subset in subsets]))

@@ -1,136 +1,180 @@
 """The trend of each case, by the mixed model and by the models' own lines."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import xarray as xr
 
+from climinfer.core.arrays import Ints
 from climinfer.core.errors import concerning, listing
 from climinfer.io.run import Run
 from climinfer.methods.shared.context import Context
-from climinfer.methods.shared.ensemble import Entry, ensemble_cases
+from climinfer.methods.shared.ensemble import Cases, Entry, ensemble_cases
 from climinfer.methods.shared.families import families_of
 from climinfer.methods.shared.labels import labelled
-from climinfer.methods.trend.mixed import fit_lines
-from climinfer.methods.trend.own_lines import mean_of_families, own_line, slopes_of_halves
+from climinfer.methods.trend.mixed import TERMS, MixedFit, fit_lines
+from climinfer.methods.trend.model_lines import FamilyTrend, Series, family_trend
 from climinfer.methods.trend.settings import Trend
+
+_LEAST_YEARS = 3
+_LEAST_MODELS = 3
+_FULL_SPAN = 0.9
+"""A run is partial if it spans less than this share of the longest run's years."""
+_MOST_NAMED = 40
 
 
 def analyse(runs: Sequence[Run], settings: Trend, context: Context) -> xr.Dataset:
     cases = ensemble_cases(runs, settings, context)
     cases.need_years("trend")
-    if short := {e.name for own in cases.entries.values() for e in own if len(e.values) < 3}:
-        cases.warnings.append(
-            f"left out for having fewer than 3 years: {listing(sorted(short), 40)}"
-        )
-        cases.entries = {
-            c: [e for e in own if e.name not in short] for c, own in cases.entries.items()
-        }
-    cases.keep_with_models(3)
-    first = min(int(run.time.years[0]) for run in cases.runs)
-    origin = first if settings.origin is None else settings.origin
-    every = [entry for entries in cases.entries.values() for entry in entries]
-    remarks: list[str] = []
-    families, known = families_of(every, settings.families, remarks)
-    # Where nothing is known of families, the finding says so.
-    cases.warnings += remarks if known or settings.families else []
-    parts = []
+    _leave_out_short_runs(cases)
+    cases.keep_with_models(_LEAST_MODELS)
+    first_year = min(int(run.time.years[0]) for run in cases.runs)
+    origin = first_year if settings.origin is None else settings.origin
+
+    all_entries = [entry for entries in cases.entries.values() for entry in entries]
+    family_warnings: list[str] = []
+    families, families_known = families_of(all_entries, settings.families, family_warnings)
+    # Where nothing is known of families, the finding says so instead.
+    if families_known or settings.families:
+        cases.warnings += family_warnings
+
+    results_by_case = []
     for case, entries in cases.entries.items():
         with concerning(case.name):
-            part, doubts = _one_case(entries, families, origin, settings)
-        parts.append(part)
+            results, doubts = _analyse_case(entries, families, origin, settings)
+        results_by_case.append(results)
         cases.warnings += [f"{case.name}: {doubt}" for doubt in doubts]
-    return cases.stacked(parts).assign_attrs(
+    return cases.stacked(results_by_case).assign_attrs(
         title="Trend of an ensemble",
         references="Mendlik (2016)",
         origin=origin,
         fit=settings.fit,
-        families_known=int(known),
+        families_known=int(families_known),
         level=settings.level,
     )
 
 
-def _one_case(
+def _leave_out_short_runs(cases: Cases) -> None:
+    """A run that is too short in one case is left out of all."""
+    short: set[str] = set()
+    for entries in cases.entries.values():
+        short.update(entry.name for entry in entries if len(entry.values) < _LEAST_YEARS)
+    if not short:
+        return
+    names = listing(sorted(short), _MOST_NAMED)
+    cases.warnings.append(f"left out for having fewer than {_LEAST_YEARS} years: {names}")
+    for case, entries in cases.entries.items():
+        cases.entries[case] = [entry for entry in entries if entry.name not in short]
+
+
+def _analyse_case(
     entries: list[Entry], families: dict[str, str], origin: int, settings: Trend
 ) -> tuple[xr.Dataset, list[str]]:
-    models = list(dict.fromkeys(entry.model for entry in entries))
-    sizes = [len(entry.values) for entry in entries]
-    years = np.concatenate([entry.years for entry in entries if entry.years is not None])
-    values = np.concatenate([entry.values for entry in entries])
-    group = np.repeat([models.index(entry.model) for entry in entries], sizes)
-    lines = fit_lines((years - origin).astype(float), values, group, settings.fit == "reml")
-    distinct, place = np.unique(years, return_inverse=True)
-    series = np.full((len(entries), len(distinct)), np.nan)
-    series[np.repeat(np.arange(len(entries)), sizes), place] = values
+    """The results of one case, and its warnings."""
+    runs = [Series((_years(entry) - origin).astype(float), entry.values) for entry in entries]
+    runs_of_model: dict[str, list[Series]] = {}
+    for entry, run in zip(entries, runs, strict=True):
+        runs_of_model.setdefault(entry.model, []).append(run)
+    models = list(runs_of_model)
 
-    doubts = (
-        [] if lines.converged else ["the fit did not converge, and its numbers are not reliable"]
+    model_of_run = [models.index(entry.model) for entry in entries]
+    mixed = fit_lines(
+        time=np.concatenate([run.time for run in runs]),
+        values=np.concatenate([run.values for run in runs]),
+        group=np.repeat(model_of_run, [len(run.values) for run in runs]),
+        restricted=settings.fit == "reml",
     )
-    doubts += [
-        f"the variance of the models' {term}s is estimated at zero"
-        for term, spread in zip(("intercept", "slope"), lines.spreads, strict=False)
-        if not spread
-    ]
-    spans = [np.ptp(own) for own in np.split(years, np.cumsum(sizes)[:-1])]
-    if partial := [
-        entry.name for entry, span in zip(entries, spans, strict=True) if span < 0.9 * max(spans)
-    ]:
-        doubts.append(
-            f"{listing(partial, 40)} cover fewer years than the rest, which biases the trend "
-            "unless it is straight; set a `period` that all have, or `exclude` them"
+
+    family_names, family = np.unique([families[model] for model in models], return_inverse=True)
+    # One family has no spread to show, so each of its models then gets a vote.
+    voter = family if len(family_names) > 1 else np.arange(len(models))
+    trend = family_trend(list(runs_of_model.values()), voter, settings.level)
+
+    partial_runs = _partial_runs(entries)
+    results = (
+        _label_mixed_fit(mixed, models, len(partial_runs), settings.level)
+        .merge(_label_series(entries), compat="override", join="exact")
+        .assign(_label_family_trend(trend, len(family_names)))
+    )
+    return results, list(_doubts(mixed, partial_runs))
+
+
+def _years(entry: Entry) -> Ints:
+    assert entry.years is not None
+    return entry.years
+
+
+def _partial_runs(entries: list[Entry]) -> list[str]:
+    longest = max(np.ptp(_years(entry)) for entry in entries)
+    return [entry.name for entry in entries if np.ptp(_years(entry)) < _FULL_SPAN * longest]
+
+
+def _doubts(mixed: MixedFit, partial_runs: list[str]) -> Iterator[str]:
+    if not mixed.converged:
+        yield "the fit did not converge, and its numbers are not reliable"
+    for term, spread in zip(TERMS, mixed.sd_groups, strict=True):
+        if spread == 0:
+            yield f"the variance of the models' {term}s is estimated at zero"
+    if partial_runs:
+        yield (
+            f"{listing(partial_runs, _MOST_NAMED)} cover fewer years than the rest, which biases "
+            "the trend unless it is straight; set a `period` that all have, or `exclude` them"
         )
-    results = xr.Dataset(
+
+
+def _label_mixed_fit(
+    mixed: MixedFit, models: list[str], partial_runs: int, level: float
+) -> xr.Dataset:
+    return xr.Dataset(
         {
             "coefficient": labelled(
-                "term", lines.coefficients, "mean intercept, and slope per year"
+                "term", mixed.coefficients, "mean intercept, and slope per year"
             ),
-            "standard_error": labelled("term", lines.errors, "its standard error"),
+            "standard_error": labelled("term", mixed.standard_errors, "its standard error"),
             "mixed_limits": labelled(
-                "term end", lines.intervals(settings.level), "the mixed model's interval"
+                "term end", mixed.intervals(level), "the mixed model's interval"
             ),
-            "partial_runs": labelled("", len(partial), "runs that cover fewer years than the rest"),
-            "spread": labelled("term", lines.spreads[:2], "its standard deviation among models"),
-            "sd_year": labelled("", lines.spreads[2], "standard deviation about a model's line"),
-            "criterion": labelled("", lines.criterion, "minus twice the log-likelihood"),
-            "converged": labelled("", int(lines.converged), "1 if the fit converged"),
-            "model_line": labelled("model term", lines.own, "each model's predicted line"),
+            "partial_runs": labelled("", partial_runs, "runs that cover fewer years than the rest"),
+            "spread": labelled("term", mixed.sd_groups, "its standard deviation among models"),
+            "sd_year": labelled("", mixed.sd_noise, "standard deviation about a model's line"),
+            "criterion": labelled("", mixed.criterion, "minus twice the log-likelihood"),
+            "converged": labelled("", int(mixed.converged), "1 if the fit converged"),
+            "model_line": labelled(
+                "model term", mixed.predicted_lines, "each model's predicted line"
+            ),
+        },
+        coords={"term": list(TERMS), "end": ["lower", "upper"], "model": models},
+    )
+
+
+def _label_series(entries: list[Entry]) -> xr.Dataset:
+    years = np.unique(np.concatenate([_years(entry) for entry in entries]))
+    series = np.full((len(entries), len(years)), np.nan)
+    for row, entry in zip(series, entries, strict=True):
+        row[np.searchsorted(years, _years(entry))] = entry.values
+    return xr.Dataset(
+        {
             "series": labelled("run year", series, "yearly values"),
             "run_model": labelled("run", [entry.model for entry in entries], "model of each run"),
         },
-        coords={
-            "term": ["intercept", "slope"],
-            "end": ["lower", "upper"],
-            "model": models,
-            "run": [entry.name for entry in entries],
-            "year": distinct,
-        },
+        coords={"run": [entry.name for entry in entries], "year": years},
     )
-    return results.assign(_own_lines(entries, models, families, origin, settings.level)), doubts
 
 
-def _own_lines(
-    entries: list[Entry], models: list[str], families: dict[str, str], origin: int, level: float
-) -> dict[str, xr.Variable]:
-    years = np.concatenate([entry.years for entry in entries if entry.years is not None])
-    middle, lines, halves = (years.min() + years.max()) / 2 - origin, [], []
-    for model in models:
-        runs = [entry for entry in entries if entry.model == model]
-        times = [(run.years - origin).astype(float) for run in runs if run.years is not None]
-        values = [run.values for run in runs]
-        lines.append(own_line(times, values))
-        halves.append(slopes_of_halves(times, values, middle))
-    names, family = np.unique([families[model] for model in models], return_inverse=True)
-    votes = family if len(names) > 1 else np.arange(len(models))
-    means = np.array([mean_of_families(term, votes, level) for term in np.transpose(lines)])
-    earlier, later = np.transpose(halves)
+def _label_family_trend(trend: FamilyTrend, families: int) -> dict[str, xr.Variable]:
+    terms = trend.intercept, trend.slope
     return {
         "slope_change": labelled(
             "point",
-            mean_of_families(later - earlier, votes, level),
+            trend.slope_change,
             "slope in the second half of the years less that in the first, with its interval",
         ),
-        "own_line": labelled("model term", lines, "each model's least-squares line"),
-        "families": labelled("", len(names), "families of models"),
-        "family_mean": labelled("term", means[:, 0], "mean of the families' lines"),
-        "limits": labelled("term end", means[:, 1:], "its interval"),
+        "own_line": labelled("model term", trend.lines, "each model's least-squares line"),
+        "families": labelled("", families, "families of models"),
+        "family_mean": labelled(
+            "term", [term.value for term in terms], "mean of the families' lines"
+        ),
+        "limits": labelled(
+            "term end", [(term.lower, term.upper) for term in terms], "its interval"
+        ),
     }

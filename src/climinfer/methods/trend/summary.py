@@ -1,7 +1,6 @@
 """The rows of summary.csv, and the findings for the report."""
 
 from collections.abc import Iterator
-from functools import partial
 
 import xarray as xr
 
@@ -13,110 +12,121 @@ from climinfer.methods.shared.families import UNKNOWN_FAMILIES
 from climinfer.methods.shared.labels import number, percent
 from climinfer.methods.shared.verdicts import Estimate
 
+DECADE = 10
+_SLIGHT_BEND = 0.25
+"""A change of the slope by no more than this share of the trend is not worth a remark."""
+
 
 def summary_rows(results: xr.Dataset) -> Iterator[Row]:
-    level = results.attrs["level"]
     for name in results.case.values.tolist():
         case = results.sel(case=name).dropna("model", subset=["model_line"])
-        whole, units = subject(results, name), case.case_units.item()
+        ensemble = subject(results, name)
+        models = [subject(results, name, model) for model in case.model.values]
+        units = case.case_units.item()
+        slope_units = f"{units or 1} year-1"
         doubt = "" if case.converged else "not reliable: not converged"
-        for term, per_step in {"intercept": units, "slope": f"{units or 1} year-1"}.items():
-            line, row = case.sel(term=term), partial(Row, units=per_step, note=doubt)
-            mixed, (lower, upper) = float(line.coefficient), line.limits.values
-            borrowed = notes(doubt, f"the interval is that of {term}_of_families")
-            yield row(whole, term, mixed, lower, upper, level, note=borrowed)
-            yield row(
-                whole, f"{term}_of_families", float(line.family_mean), lower, upper, level, note=""
-            )
-            lower, upper = line.mixed_limits.values
-            yield row(whole, f"{term}_mixed", mixed, lower, upper, level)
-            yield row(whole, f"se_{term}", float(line.standard_error))
-            at_zero = "" if line.spread else "at the bound 0"
-            yield row(whole, f"sd_{term}", float(line.spread), note=doubt or at_zero)
-            for model, predicted, fitted in zip(
-                line.model.values, line.model_line.values, line.own_line.values, strict=True
-            ):
-                yield row(subject(results, name, model), term, predicted)
-                yield row(subject(results, name, model), f"own_{term}", fitted, note="")
+        for term, term_units in (("intercept", units), ("slope", slope_units)):
+            for row in _term_rows(case.sel(term=term), ensemble, models, doubt):
+                yield row._replace(units=term_units)
         if "slope_change" in case:
             bend = Estimate(*case.slope_change.values)
-            yield bend.row(whole, "slope_change", level, f"{units or 1} year-1")
-        yield Row(whole, "sd_year", float(case.sd_year), units=units, note=doubt)
+            yield bend.row(ensemble, "slope_change", results.attrs["level"], slope_units)
+        yield Row(ensemble, "sd_year", float(case.sd_year), units=units, note=doubt)
         if results.attrs["fit"] == "reml":
-            yield Row(whole, "reml_criterion", float(case.criterion), note=doubt)
+            yield Row(ensemble, "reml_criterion", float(case.criterion), note=doubt)
         else:
-            yield Row(whole, "loglik", -float(case.criterion) / 2, note=doubt)
-        yield Row(whole, "models", case.sizes["model"])
-        yield Row(whole, "families", float(case.families))
+            yield Row(ensemble, "loglik", -float(case.criterion) / 2, note=doubt)
+        yield Row(ensemble, "models", len(models))
+        yield Row(ensemble, "families", float(case.families))
 
 
-def per_decade(case: xr.Dataset) -> Estimate:
-    slope = case.sel(term="slope")
-    return Estimate(float(slope.family_mean), *slope.limits.values).times(10)
+def _term_rows(fit: xr.Dataset, ensemble: str, models: list[str], doubt: str) -> Iterator[Row]:
+    """The rows of the intercept or of the slope. `doubt` concerns the mixed model's alone."""
+    term = fit.term.item()
+
+    def with_limits(quantity: str, estimate: xr.DataArray, limits: xr.DataArray, note: str) -> Row:
+        lower, upper = limits.values
+        return Row(ensemble, quantity, float(estimate), lower, upper, fit.attrs["level"], note=note)
+
+    borrowed = f"the interval is that of {term}_of_families"
+    yield with_limits(term, fit.coefficient, fit.limits, notes(doubt, borrowed))
+    yield with_limits(f"{term}_of_families", fit.family_mean, fit.limits, "")
+    yield with_limits(f"{term}_mixed", fit.coefficient, fit.mixed_limits, doubt)
+    yield Row(ensemble, f"se_{term}", float(fit.standard_error), note=doubt)
+    at_zero = "at the bound 0" if fit.spread == 0 else ""
+    yield Row(ensemble, f"sd_{term}", float(fit.spread), note=doubt or at_zero)
+    for model, predicted, least_squares in zip(
+        models, fit.model_line.values, fit.own_line.values, strict=True
+    ):
+        yield Row(model, term, predicted, note=doubt)
+        yield Row(model, f"own_{term}", least_squares)
 
 
 def findings(results: xr.Dataset) -> Findings:
-    cases, level = (
-        [results.sel(case=name) for name in results.case],
-        percent(results.attrs["level"]),
-    )
+    cases = [results.sel(case=name) for name in results.case]
+    level = percent(results.attrs["level"])
     first = cases[0]
+    model_trends = _model_trends(first)
     sentence = (
         f"Over {int(results.year[0])} to {int(results.year[-1])}, {first.case.item()} changes per "
-        f"decade by {per_decade(first).text(first.case_units.item())} at the {level} level; the "
-        f"{len(_own_trends(first))} models' own trends run from {_span(_own_trends(first))}."
+        f"decade by {_trend(first).text(first.case_units.item())} at the {level} level; the "
+        f"{len(model_trends)} models' own trends run from {_range_text(model_trends)}."
     )
-    rows = [
-        [
-            case.case.item(),
-            per_decade(case).text(case.case_units.item()),
-            number(10 * float(case.coefficient.sel(term="slope"))),
-            _span(_own_trends(case)),
-            number(float(case.sd_year)),
-            str(len(_own_trends(case))),
-            number(float(case.families)),
-        ]
-        for case in cases
-    ]
-    columns = [
-        "case",
-        "trend per decade",
-        "by the mixed model",
-        "models' trends",
-        "yearly sd",
-        "models",
-        "families",
-    ]
     details = [
         "The trend is the mean of the models' own, with one vote for each family. These differ by "
         "weather as well as by model."
     ]
-    return Findings(
-        " ".join([sentence, *_caveats(cases)]),
-        details,
-        [Table("Trends", columns, rows, f"Intervals are at {level}.")],
+    rows = [_table_row(case) for case in cases]
+    table = Table(
+        title="Trends",
+        columns=list(rows[0]),
+        rows=[list(row.values()) for row in rows],
+        note=f"Intervals are at {level}.",
     )
+    return Findings(" ".join([sentence, *_caveats(cases)]), details, [table])
 
 
-def _own_trends(case: xr.Dataset) -> Floats:
-    return 10 * case.own_line.sel(term="slope").dropna("model").values
+def _table_row(case: xr.Dataset) -> dict[str, str]:
+    model_trends = _model_trends(case)
+    return {
+        "case": case.case.item(),
+        "trend per decade": _trend(case).text(case.case_units.item()),
+        "by the mixed model": number(DECADE * float(case.coefficient.sel(term="slope"))),
+        "models' trends": _range_text(model_trends),
+        "yearly sd": number(float(case.sd_year)),
+        "models": str(len(model_trends)),
+        "families": number(float(case.families)),
+    }
 
 
-def _span(values: Floats) -> str:
+def _trend(case: xr.Dataset) -> Estimate:
+    """The families' mean slope, per decade."""
+    slope = case.sel(term="slope")
+    return Estimate(float(slope.family_mean), *slope.limits.values).times(DECADE)
+
+
+def _model_trends(case: xr.Dataset) -> Floats:
+    """The models' least-squares slopes, per decade."""
+    return DECADE * case.own_line.sel(term="slope").dropna("model").values
+
+
+def _range_text(values: Floats) -> str:
     return f"{number(values.min())} to {number(values.max())}"
 
 
 def _bend(case: xr.Dataset) -> float:
-    """The rise of the trend per decade from the first half to the second; 0 if it is slight."""
+    """The rise of the trend per decade from the first half to the second, if it is both large and
+    significant; else 0."""
     if "slope_change" not in case:
         return 0
-    bend = Estimate(*case.slope_change.values).times(10)
-    large = abs(bend.value) > abs(per_decade(case).value) / 4
-    return bend.value if large and (bend.detected or bend.opposite) else 0
+    bend = Estimate(*case.slope_change.values).times(DECADE)
+    large = abs(bend.value) > _SLIGHT_BEND * abs(_trend(case).value)
+    significant = bend.detected or bend.opposite
+    return bend.value if large and significant else 0
 
 
 def _caveats(cases: list[xr.Dataset]) -> Iterator[str]:
-    first, *others = cases
+    first, *further = cases
     if not first.attrs["families_known"]:
         yield UNKNOWN_FAMILIES
     elif first.families == 1:
@@ -129,7 +139,7 @@ def _caveats(cases: list[xr.Dataset]) -> Iterator[str]:
         )
     if any(case.partial_runs for case in cases):
         yield "Some runs cover fewer years, which biases the trend unless it is straight."
-    if others:
-        bent = [case.case.item() for case in others if _bend(case)]
+    if further:
+        bent = [case.case.item() for case in further if _bend(case)]
         remark = f"; the change is not straight in {listing(bent)}" if bent else ""
-        yield f"The table has {counted(len(others), 'more case')}{remark}."
+        yield f"The table has {counted(len(further), 'more case')}{remark}."
