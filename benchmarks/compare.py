@@ -73,13 +73,13 @@ def _one_pair(first: Series, second: Series) -> list[float]:
         residuals = MultivariateLS(y, np.hstack(blocks)).fit().resid
         return residuals.T @ residuals
 
-    own = [products(y, [*x.values()]) for y, x in zip(responses, (a, b), strict=True)]
-    pooled = [own[0] + own[1]]
+    separate = [products(y, [*x.values()]) for y, x in zip(responses, (a, b), strict=True)]
+    pooled = [separate[0] + separate[1]]
     for common in (["ar"], ["ar", "cycle"]):
         blocks = [np.r_[a[k], b[k]] if k in common else linalg.block_diag(a[k], b[k]) for k in a]
         pooled.append(products(np.vstack(responses), blocks))
     logs = np.linalg.slogdet(pooled)[1]
-    noise = 2 * np.linalg.slogdet(pooled[0] / 2)[1] - np.linalg.slogdet(own)[1].sum()
+    noise = 2 * np.linalg.slogdet(pooled[0] / 2)[1] - np.linalg.slogdet(separate)[1].sum()
     return [DOF * noise, *(2 * DOF * np.diff(logs))]
 
 

@@ -123,12 +123,12 @@ def at_two_sizes(
 ) -> Iterator[Figure]:
     """The time and peak memory at a size and at ten times that, each in a process of its own."""
     seconds = []
-    for own in (size, 10 * size):
-        cost = call(_timed, function.__module__, function.__name__, own, cwd=scratch)
+    for tried in (size, 10 * size):
+        cost = call(_timed, function.__module__, function.__name__, tried, cwd=scratch)
         seconds.append(float(cost.output))
-        yield Figure(what.format(own), seconds[-1], "s")
+        yield Figure(what.format(tried), seconds[-1], "s")
         yield Figure(
-            "  peak memory", cost.megabytes, "MB", at_most=megabytes if own == size else None
+            "  peak memory", cost.megabytes, "MB", at_most=megabytes if tried == size else None
         )
     yield Figure("  growth of the time", seconds[1] / seconds[0], at_most=growth)
 

@@ -86,7 +86,7 @@ def _splice(pieces: list[Piece], settings: Dataset, year: int, remarks: Remarks)
 def _check_has_values(pieces: list[Piece]) -> None:
     """Refuse a run whose values are all missing, unless it is a named one of an ensemble."""
     first = pieces[0]
-    if first.model or first.member or any(piece.usual for piece in pieces):
+    if first.model or first.member or any(piece.sample_range for piece in pieces):
         return
     paths = listing((piece.path for piece in pieces), 3)
     fault = f"{paths}: '{first.variable}' has no values, since every one is missing"

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from climinfer.core.errors import InputError, concerning, listing, suggestion
 from climinfer.io import formats, matching
-from climinfer.io.patterns import Found, natural_order, with_folder_resolved
+from climinfer.io.patterns import DatasetFile, natural_order, with_folder_resolved
 from climinfer.io.run import Remarks
 from climinfer.io.settings import Dataset
 
@@ -46,7 +46,7 @@ def is_catalogue(path: str) -> bool:
     return path.lower().endswith(".json")
 
 
-def listed_files(path: str, settings: Dataset) -> list[Found]:
+def listed_files(path: str, settings: Dataset) -> list[DatasetFile]:
     """The files in the rows that `variable` and `select` choose, in their latest version."""
     with concerning(path):
         catalogue = _read_catalogue(Path(path))
@@ -67,7 +67,7 @@ def listed_files(path: str, settings: Dataset) -> list[Found]:
             latest_rows, note = _rows_of_latest_version(run_rows)
             for row in latest_rows:
                 labels = _labels(row, label_columns)
-                file = Found(
+                file = DatasetFile(
                     path=_local_path(row[catalogue.file_column], Path(path).parent),
                     model=labels["model"],
                     member=labels["member"],

@@ -41,13 +41,13 @@ class Codes:
 
     missing: tuple[float, ...] = ()
     """The codes that the study declares."""
-    real: tuple[float, ...] = ()
+    not_missing: tuple[float, ...] = ()
     """Numbers that the study says are no codes."""
     watched: bool = False
     """Whether to refuse undeclared codes."""
     valid_range: bool = True
     """Whether values outside a file's valid range are missing."""
-    usual: tuple[float, ...] = ()
+    sample_range: tuple[float, ...] = ()
     """The range of a sample of the record, since a short block says little of what is usual."""
 
     def suspect(self, number: float, slack: float = 0) -> float | None:
@@ -64,7 +64,7 @@ class Codes:
             if abs(number) < _HUGE:
                 return None
             code = float(f"{number:.8g}")
-        declared_real = any(abs(real - code) <= slack for real in self.real)
+        declared_real = any(abs(real - code) <= slack for real in self.not_missing)
         return None if declared_real else code
 
     def check(self, values: Floats, extreme: float, code: float) -> None:
@@ -74,7 +74,7 @@ class Codes:
         singles = others.clip(-1e38, 1e38).astype(np.float32)
         others = others[~np.isin(singles, _CUSTOMARY_SINGLES)]
         occurrences = int(np.sum(values == extreme))
-        if _stands_apart(extreme, code, occurrences, np.r_[others, self.usual]):
+        if _stands_apart(extreme, code, occurrences, np.r_[others, self.sample_range]):
             missing = [*self.missing, code]
             missing_text = listing(f"{number:.10g}" for number in missing)
             raise InputError(

@@ -15,7 +15,7 @@ from climinfer.io.assembly import assemble_run
 from climinfer.io.cf.handles import keeping_open
 from climinfer.io.cf.reader import read_arrays
 from climinfer.io.discovery import dataset_files, without_excluded
-from climinfer.io.patterns import Found, excluded_by
+from climinfer.io.patterns import DatasetFile, excluded_by
 from climinfer.io.piece import Piece
 from climinfer.io.piece_units import with_units_settled
 from climinfer.io.run import Run
@@ -39,7 +39,7 @@ def open_dataset(name: str, settings: Dataset, base: str | Path = ".") -> list[R
     return [run.with_gaps_listed() for run in read_runs(name, files, settings)]
 
 
-def read_runs(name: str, files: Sequence[Found], settings: Dataset) -> list[Run]:
+def read_runs(name: str, files: Sequence[DatasetFile], settings: Dataset) -> list[Run]:
     """One run for each model and member in the files, all in the same units."""
     by_run: _PiecesByRun = defaultdict(list)
     with keeping_open():
@@ -55,7 +55,7 @@ def read_runs(name: str, files: Sequence[Found], settings: Dataset) -> list[Run]
         return [assemble_run(name, pieces, units, settings) for pieces in by_run.values()]
 
 
-def _read_file(file: Found, settings: Dataset) -> list[Piece]:
+def _read_file(file: DatasetFile, settings: Dataset) -> list[Piece]:
     """A piece for each run in the file."""
     settings = _settings_for_file(file, settings)
     if entries := formats.array_entries(file.path):
@@ -69,7 +69,7 @@ def _read_file(file: Found, settings: Dataset) -> list[Piece]:
     return _with_labels(pieces, file, settings)
 
 
-def _settings_for_file(file: Found, settings: Dataset) -> Dataset:
+def _settings_for_file(file: DatasetFile, settings: Dataset) -> Dataset:
     """The settings that are left for the reader of this file to apply."""
     if file.continuation:
         settings = settings.continued()
@@ -81,7 +81,7 @@ def _settings_for_file(file: Found, settings: Dataset) -> Dataset:
     return settings.model_copy(update={"select": select, "labels": labels})
 
 
-def _with_labels(pieces: list[Piece], file: Found, settings: Dataset) -> list[Piece]:
+def _with_labels(pieces: list[Piece], file: DatasetFile, settings: Dataset) -> list[Piece]:
     """The pieces of a file, with what its path, its catalogue and the study say of them."""
     stated = {
         "institute": file.institute,

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from climinfer.io.catalogue import is_catalogue, listed_files
-from climinfer.io.patterns import Found, excluded_by, find_files, natural_order
+from climinfer.io.patterns import DatasetFile, excluded_by, find_files, natural_order
 from climinfer.io.settings import Dataset
 
 _VERSION = re.compile(r"/(?P<version>v\d{8}|latest|files/d\d{8}|v\d\d?(?=/.*r\d+i\d+p\d))(?=/)")
@@ -25,7 +25,7 @@ class _Release(NamedTuple):
 
 def dataset_files(
     settings: Dataset, base: Path, promised: Sequence[str] | None = None
-) -> list[Found]:
+) -> list[DatasetFile]:
     """Every matching file once, followed by those of the continuation."""
     patterns = settings.files or []
     files = _matching_files(patterns, settings, base, promised)
@@ -38,7 +38,7 @@ def dataset_files(
 
 def _matching_files(
     patterns: list[str], settings: Dataset, base: Path, promised: Sequence[str] | None
-) -> list[Found]:
+) -> list[DatasetFile]:
     """Each file that matches a pattern, with a catalogue replaced by the files that it lists."""
     files = []
     for pattern in patterns:
@@ -50,7 +50,7 @@ def _matching_files(
     return list(dict.fromkeys(files))
 
 
-def latest_versions(files: list[Found]) -> list[Found]:
+def latest_versions(files: list[DatasetFile]) -> list[DatasetFile]:
     """Of folders that differ only in their version, keep the latest. The others were withdrawn."""
     releases = [_release_of(file) for file in files]
     versions = defaultdict(set)
@@ -66,7 +66,7 @@ def latest_versions(files: list[Found]) -> list[Found]:
     return kept
 
 
-def _release_of(file: Found) -> _Release:
+def _release_of(file: DatasetFile) -> _Release:
     matches = list(_VERSION.finditer(file.path))
     if not matches:
         return _Release(dataset=(file.path, file.model, file.member), version="")
@@ -79,7 +79,9 @@ def _release_of(file: Found) -> _Release:
     )
 
 
-def without_excluded(files: list[Found], settings: Dataset) -> tuple[list[Found], Dataset]:
+def without_excluded(
+    files: list[DatasetFile], settings: Dataset
+) -> tuple[list[DatasetFile], Dataset]:
     """Drop the files that `exclude` names by their path, so that they are never opened.
 
     The settings that come back hold only the names that are still to be found inside files.

@@ -16,7 +16,7 @@ _WILDCARDS = {"**/": "(?:[^/]+/)*", "*": "[^/]*", "?": "[^/]"}
 _FIELDS = ("{model}", "{member}", "{institute}", "{rcm}")
 
 
-class Found(NamedTuple):
+class DatasetFile(NamedTuple):
     """A file of a dataset, with what its path or its catalogue says of it."""
 
     path: str
@@ -35,11 +35,13 @@ class Found(NamedTuple):
     """The keys of `select` that its catalogue has answered."""
 
 
-def find_files(pattern: str, base: Path, promised: Sequence[str] | None = None) -> list[Found]:
+def find_files(
+    pattern: str, base: Path, promised: Sequence[str] | None = None
+) -> list[DatasetFile]:
     """The files that match, on disk or else among those `promised` by another job."""
     literal = base / Path(pattern).expanduser()
     if promised is None and _is_data(literal):
-        return [Found(with_folder_resolved(literal))]
+        return [DatasetFile(with_folder_resolved(literal))]
     folder, below = _folder_and_pattern(pattern, base)
     expression = _regular_expression(below)
     if promised is None:
@@ -51,7 +53,7 @@ def find_files(pattern: str, base: Path, promised: Sequence[str] | None = None) 
         match = expression.fullmatch(name)
         is_side_file = Path(name).name.startswith("._")  # macOS leaves these beside its files.
         if match and not is_side_file:
-            files.append(Found(str(folder / name), **match.groupdict()))  # type: ignore[arg-type]
+            files.append(DatasetFile(str(folder / name), **match.groupdict()))  # type: ignore[arg-type]
     if not files:
         raise InputError(f"no file matches {folder / below}; {_what_is_there(folder, promised)}")
     return files

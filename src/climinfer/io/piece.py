@@ -35,7 +35,7 @@ class Piece:
     description: str = ""
     identity: dict[str, str] = field(default_factory=dict)
     """What the file says that it holds: its variable, model, member or level."""
-    usual: tuple[float, float] | tuple[()] = ()
+    sample_range: tuple[float, float] | tuple[()] = ()
     """The least and the greatest of a sample of the values; empty if it has none at all."""
     continuation: bool = False
     """Whether it comes from the files of `splice`."""

@@ -17,9 +17,9 @@ def with_units_settled(piece: Piece, settings: Dataset) -> Piece:
         units=units.standard_spelling(settings.units or piece.units),
         anomaly=piece.anomaly if settings.anomaly is None else settings.anomaly,
     )
-    if not piece.usual:
+    if not piece.sample_range:
         return piece
-    lowest, highest = piece.usual
+    lowest, highest = piece.sample_range
     if doubt := units.contradiction(piece.units, lowest, highest, piece.anomaly):
         # The runs of one file share their remarks, and one such warning serves them all.
         opening_words, _, _ = doubt.partition(",")
@@ -35,7 +35,7 @@ def in_units(piece: Piece, time: TimeAxis, target: str, settings: Dataset) -> Pi
     if piece.units == target:
         return piece
     with concerning(piece.path):
-        if units.makes_water_of(piece.description, piece.units, target):
+        if units.mistakes_for_water(piece.description, piece.units, target):
             raise InputError(
                 f"only water converts from {piece.units} to {target}; check `convert_to`"
             )

@@ -16,7 +16,7 @@ from climinfer.core.files import shapefile_companions
 from climinfer.io import formats
 from climinfer.io.matching import selected
 from climinfer.io.run import Remarks
-from climinfer.io.tables.text import decoded
+from climinfer.io.tables.text import decode_text
 
 _SHAPEFILE_SUFFIXES = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _POINTS_ACROSS = 200
@@ -110,7 +110,7 @@ def _file_for_gdal(path: Path, folder: Path) -> Path:
         return path
     if suffix not in (".shp", ".zip"):
         geojson = folder / "outline.geojson"
-        geojson.write_text(json.dumps(json.loads(decoded(path.read_bytes(), []))))
+        geojson.write_text(json.dumps(json.loads(decode_text(path.read_bytes(), []))))
         return geojson
     shapefile = folder / "outline.shp"
     if suffix == ".zip":

@@ -145,7 +145,7 @@ class Dataset(Settings):
     def codes(self) -> Codes:
         return Codes(
             missing=tuple(self.missing or ()),
-            real=tuple(self.not_missing or ()),
+            not_missing=tuple(self.not_missing or ()),
             watched=self.missing != [],
             valid_range=self.valid_range,
         )

@@ -101,10 +101,10 @@ def write_product(path: str | Path, product: Product) -> None:
 
 def read_product(path: str | Path) -> Product:
     with concerning(path), opened(str(path)) as file:
-        variables = file.whole.variables
-        descriptions = json.loads(variables["description"].whole().tobytes())
+        variables = file.container.variables
+        descriptions = json.loads(variables["description"].read_all().tobytes())
         pools = {
-            kind: variables[kind].whole() for kind in ("floats", "integers") if kind in variables
+            kind: variables[kind].read_all() for kind in ("floats", "integers") if kind in variables
         }
     objects: list[Any] = []
 

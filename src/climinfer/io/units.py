@@ -166,7 +166,7 @@ def millimetres(amount: str, description: str) -> float | None:
     return factor_for_water(amount, "mm")
 
 
-def makes_water_of(description: str, source: str, target: str) -> bool:
+def mistakes_for_water(description: str, source: str, target: str) -> bool:
     """Whether a conversion would turn the mass of something other than water into a depth."""
     from_mass = respelled(source).startswith("kg")
     to_depth = re.match(r"(mm|cm|m|in)\b", respelled(target))

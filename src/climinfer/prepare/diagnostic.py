@@ -22,8 +22,6 @@ from climinfer.prepare.observed import ErrorVariances, ObservedDataset, with_col
 from climinfer.prepare.selection import select
 from climinfer.prepare.settings import Diagnostic, Selection
 
-__all__ = ["HEAT_PER_WATT_YEAR", "HEAT_UNITS", "Entries", "Sampler", "Vectors", "at_dates"]
-
 
 class Entries(TypedDict):
     """What each entry of the vector stands for. All are (entry,)."""

@@ -83,7 +83,7 @@ class Preparation:
 
 def plan_group(group: Group) -> Preparation:
     steps = group.prepare
-    data = _on_their_own(group)
+    data = _before_masking(group)
     drift_name = steps.detrend.control if steps.detrend else None
     # The control that gives the drift is masked and reduced like the data, to have their cells.
     drift = {drift_name: _on_region(drift_name, steps, None)} if drift_name else {}
@@ -116,14 +116,14 @@ def plan_group(group: Group) -> Preparation:
     prepared = list(data.values())
     whitening = variants = None
     if group.diagnostic:
-        whitening = Step(Stage.WHITEN, group.diagnostic.own_keys(), prepared)
+        whitening = Step(Stage.WHITEN, group.diagnostic.without_method_keys(), prepared)
     if group.variants:
         stage = Stage.REGIONS if isinstance(group.variants, RegionVariants) else Stage.SEASONS
         variants = Step(stage, group.variants, prepared)
     return Preparation(prepared, patterns, whitening, variants)
 
 
-def _on_their_own(group: Group) -> dict[str, Node]:
+def _before_masking(group: Group) -> dict[str, Node]:
     """Each dataset before masking, with the controls cut into segments."""
     steps, diagnostic = group.prepare, group.diagnostic
     # Control runs have dates of their own, so the period is not theirs.

@@ -367,6 +367,6 @@ class Diagnostic(Settings):
             raise ValueError("`periods` and `statistic: difference` go together")
         return self
 
-    def own_keys(self) -> "Diagnostic":
+    def without_method_keys(self) -> "Diagnostic":
         """Without the keys that a method adds, which the whitening stage has no use for."""
         return Diagnostic(**{key: getattr(self, key) for key in Diagnostic.model_fields})

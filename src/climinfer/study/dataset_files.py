@@ -8,7 +8,7 @@ from urllib.parse import unquote, urlsplit
 from climinfer.core.errors import InputError, concerning
 from climinfer.core.files import size_and_date
 from climinfer.io.discovery import dataset_files, without_excluded
-from climinfer.io.patterns import Found
+from climinfer.io.patterns import DatasetFile
 from climinfer.io.settings import Dataset
 from climinfer.methods.registry import DEMO_PARTS
 from climinfer.study.schema import Study
@@ -21,7 +21,7 @@ _DEMO = "{demo}/"
 class Part(NamedTuple):
     """What one job reads of a dataset."""
 
-    files: list[Found]
+    files: list[DatasetFile]
     settings: Dataset
 
 
@@ -58,19 +58,19 @@ class DatasetFiles:
             raise InputError("`exclude` leaves no file")
         if dataset.exclude or sum(size_and_date(file.path)[0] for file in files) < SPLIT_BYTES:
             return [Part(files, dataset)]
-        by_model: dict[str, list[Found]] = {}
+        by_model: dict[str, list[DatasetFile]] = {}
         for file in files:
             by_model.setdefault(file.model, []).append(file)
         return [Part(model_files, dataset) for model_files in by_model.values()]
 
-    def _synthetic(self, dataset: Dataset) -> list[Found]:
+    def _synthetic(self, dataset: Dataset) -> list[DatasetFile]:
         relative = Dataset.model_validate_json(dataset.model_dump_json().replace(_DEMO, ""))
         promised = [path for part in DEMO_PARTS for path in self.demo_files(part)]
         files = dataset_files(relative, self.demo, promised)
         self.demo_parts |= {Path(file.path).relative_to(self.demo).parts[0]: None for file in files}
         return files
 
-    def _fetched(self, dataset: Dataset) -> list[Found]:
+    def _fetched(self, dataset: Dataset) -> list[DatasetFile]:
         """Beside `url`, `files` holds patterns for the fetched names, or copies to try first."""
         patterns = [name for name in dataset.files or [] if re.search(r"[{*?]", name)]
         copies = [

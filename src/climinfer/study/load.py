@@ -14,7 +14,7 @@ from ruamel.yaml.error import YAMLError
 from ruamel.yaml.scalarbool import ScalarBoolean
 
 from climinfer.core.errors import InputError, concerning
-from climinfer.io.tables.text import decoded
+from climinfer.io.tables.text import decode_text
 from climinfer.study.schema import Study
 
 
@@ -42,7 +42,7 @@ def explained(document: Any) -> Iterator[None]:
 
 def _parsed(path: Path) -> Any:
     try:
-        text = decoded(path.read_bytes(), [])
+        text = decode_text(path.read_bytes(), [])
     except OSError as error:
         raise InputError(f"the study file cannot be opened ({error.strerror})") from error
     try:

@@ -74,7 +74,7 @@ class Variable(HasAttributes):
     def is_numeric(self) -> bool:
         return self.dtype.kind in "fiu"
 
-    def whole(self) -> Any:
+    def read_all(self) -> Any:
         """All of its numbers, as they are stored."""
         return np.asarray(self.read_box([slice(0, size) for size in self.shape], None))
 
@@ -91,7 +91,7 @@ class Variable(HasAttributes):
 
     def labels(self) -> list[str]:
         """Its values as text. In an array of letters, the last axis spells one label (CF 6.1)."""
-        values = self.whole()
+        values = self.read_all()
         if values.dtype.kind == "f":
             return [np.format_float_positional(value, trim="-") for value in values.ravel()]
         if values.dtype == "S1" and values.ndim > 1:

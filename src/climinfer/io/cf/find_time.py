@@ -65,7 +65,7 @@ def _looks_like_time(candidate: Variable, variable: Variable) -> bool:
     counts_from_origin = time_units.counts_from_origin(candidate.text("units"))
     if candidate.name.lower() == "month" and not counts_from_origin and candidate.is_numeric:
         # Months such as 195001 are dates. Those up to 12 belong to a climatology, or to a year.
-        return bool(np.all(candidate.whole() > 12))
+        return bool(np.all(candidate.read_all() > 12))
     is_coordinate = candidate.name in (*candidate.dims, *variable.linked_names("coordinates"))
     return (
         candidate.name.lower() in _TIME_NAMES

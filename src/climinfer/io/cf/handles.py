@@ -20,13 +20,13 @@ _COPY_BYTES = 2**22
 
 
 class Handle(ExitStack):
-    """An open file, or entry of an archive. `whole` is the container of all its variables."""
+    """An open file, or entry of an archive. `container` has all its variables."""
 
     def __init__(self, path: str, entry: str) -> None:
         super().__init__()
         self._views: dict[str, Container] = {}
         try:
-            self.whole = self._open_container(path, entry)
+            self.container = self._open_container(path, entry)
         except BaseException:
             self.close()
             raise
@@ -34,8 +34,8 @@ class Handle(ExitStack):
     def view_from(self, variable_path: str) -> Container:
         """The variables in scope for this one, which is itself unfolded to an ordinary array."""
         if variable_path not in self._views:
-            name = self.whole.variables[variable_path].name
-            self._views[variable_path] = unfold(self.whole.view_from(variable_path), name)
+            name = self.container.variables[variable_path].name
+            self._views[variable_path] = unfold(self.container.view_from(variable_path), name)
         return self._views[variable_path]
 
     def _open_container(self, path: str, entry: str) -> Container:

@@ -39,7 +39,7 @@ _UNLIMITED = Range(-math.inf, math.inf)
 
 def read_unpacked(variable: Variable) -> Floats:
     """All values of a small variable, such as a coordinate, with NaN for what is missing."""
-    return Packing.of(variable).unpack(variable.whole(), Codes())
+    return Packing.of(variable).unpack(variable.read_all(), Codes())
 
 
 def default_fill(variable: Variable) -> Any:

@@ -32,7 +32,7 @@ def read_arrays(path: str, entries: list[str], settings: Dataset) -> list[Piece]
     for entry in entries:
         with concerning(file_label(path, entry)), opened(path, entry) as file:
             name = settings.variable
-            may_have_it = not name or variables.paths_named(file.whole, name)
+            may_have_it = not name or variables.paths_named(file.container, name)
             # If no entry has it, reading the last one raises the error that says so.
             is_last_chance = entry == entries[-1] and not pieces
             if may_have_it or is_last_chance:
@@ -48,9 +48,9 @@ class _VariableReader:
             raise InputError(f"`{keys[0]}` is for tables; name a NetCDF variable with `variable`")
         self.settings = settings
         self.remarks = Remarks()
-        variable_path = variables.chosen_path(file.whole, settings.variable)
+        variable_path = variables.chosen_path(file.container, settings.variable)
         self.view = file.view_from(variable_path)
-        self.variable = self.view.variables[file.whole.variables[variable_path].name]
+        self.variable = self.view.variables[file.container.variables[variable_path].name]
         sizes = self.variable.sizes
         if len(sizes) < self.variable.ndim:
             raise InputError(f"'{variable_path}' has one dimension twice")
@@ -117,7 +117,7 @@ class _VariableReader:
             if time_dim in coordinate.dims and coordinate.ndim > 2:
                 first = coordinate.at({time_dim: 0})
                 last = coordinate.at({time_dim: last_step})
-                if not np.array_equal(first.whole(), last.whole(), equal_nan=True):
+                if not np.array_equal(first.read_all(), last.read_all(), equal_nan=True):
                     raise InputError(f"'{name}' changes with time, and moving grids are not read")
                 static[name] = first
         return replace(self.view, variables=static)
@@ -193,7 +193,7 @@ class _VariableReader:
                 replace(template, model=labels.get("model", ""), member=labels.get("member", "")),
                 replace(source, fixed=source.fixed | entries),
             )
-            if piece.usual or not labels:
+            if piece.sample_range or not labels:
                 pieces.append(piece)
             else:
                 run_name = "/".join(labels.values())

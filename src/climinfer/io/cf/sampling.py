@@ -41,8 +41,8 @@ def with_usual_range(piece: Piece, source: Source) -> Piece:
         if not np.isnan(values).all():
             usual = float(np.nanmin(values)), float(np.nanmax(values))
             watched = source.codes.watched and not is_whole_record
-            codes = replace(source.codes, usual=usual, watched=watched)
-            return replace(piece, values=replace(source, codes=codes), usual=usual)
+            codes = replace(source.codes, sample_range=usual, watched=watched)
+            return replace(piece, values=replace(source, codes=codes), sample_range=usual)
         if is_whole_record:
             break
     return piece
@@ -78,7 +78,7 @@ def warn_of_values_read_as_missing(
     low, high = packing.valid_range
     if not settings.valid_range or (math.isinf(low) and math.isinf(high)):
         return
-    stored = packing.with_true_sign(variable.at(first_step).whole()).astype(float)
+    stored = packing.with_true_sign(variable.at(first_step).read_all()).astype(float)
     outside = stored[((stored < low) | (stored > high)) & (abs(stored) < _LEAST_CUSTOMARY_FILL)]
     outside = outside[~np.isin(outside, packing.fills)]
     if len(np.unique(outside)) > _MOST_CODES or len(outside) == stored.size:

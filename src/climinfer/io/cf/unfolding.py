@@ -126,7 +126,7 @@ def _unfold_gathered(view: Container, variable: Variable, points: Variable) -> C
     """
     grid_dims = tuple(points.text("compress").split())
     grid_shape = [view.sizes.get(dim, 0) for dim in grid_dims]
-    indices = points.whole()
+    indices = points.read_all()
     places = np.full(grid_shape, _NOWHERE)
     if indices.min() < 0 or indices.max() >= places.size:
         raise InputError(f"'{points.name}' lists points that are not on {' x '.join(grid_dims)}")

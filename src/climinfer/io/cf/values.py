@@ -77,7 +77,7 @@ class Source:
     def resolution(self) -> float:
         """The step between packed values; 0 if they are not packed."""
         with concerning(self.path), opened(self.path, self.entry) as file:
-            step = Packing.of(file.whole.variables[self.variable]).resolution
+            step = Packing.of(file.container.variables[self.variable]).resolution
         return step * float(np.abs(self.scale).max())
 
     def _window(self, cells: Ints | None) -> _Window:
@@ -170,7 +170,7 @@ class Stored:
     """A run's values, which stay in their files until they are read."""
 
     sources: tuple[Source, ...]
-    which: Ints
+    source_of_step: Ints
     """(step,): the number of each step's source."""
     positions: Ints
     """(step,): the place of each step in its source."""
@@ -178,15 +178,17 @@ class Stored:
     """(cell,): the numbers in the grid of the cells that are kept; None for all."""
 
     def read(self, steps: Ints) -> Floats:
-        changes_of_source = np.flatnonzero(np.diff(self.which[steps])) + 1
+        changes_of_source = np.flatnonzero(np.diff(self.source_of_step[steps])) + 1
         blocks = []
         for stretch in np.split(steps, changes_of_source):
-            source = self.sources[self.which[stretch[0]]]
+            source = self.sources[self.source_of_step[stretch[0]]]
             blocks.append(source.read(self.positions[stretch], self.cells))
         return _concatenate(blocks)
 
     def take(self, steps: Ints) -> Self:
-        return replace(self, which=self.which[steps], positions=self.positions[steps])
+        return replace(
+            self, source_of_step=self.source_of_step[steps], positions=self.positions[steps]
+        )
 
     def keep(self, columns: Ints) -> Self:
         return replace(self, cells=columns if self.cells is None else self.cells[columns])

@@ -138,7 +138,7 @@ class _TableReader:
                     attributes={"layout": layout_keys} | run_attributes,
                     description=description,
                     identity=metadata.identity(table, group.names, self.settings),
-                    usual=(present.min(), present.max()) if present.size else (),
+                    sample_range=(present.min(), present.max()) if present.size else (),
                 )
                 pieces.append(piece)
         return pieces

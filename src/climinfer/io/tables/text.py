@@ -36,7 +36,7 @@ def read_lines(path: str, notes: list[str]) -> list[str]:
         limits.TABLE_BYTES.check(max(len(content), Path(path).stat().st_size))
     if content.startswith(b"ustar", _TAR_SIGNATURE_OFFSET):
         raise InputError("this is a tar archive; unpack it and name the files in it")
-    text = decoded(content, notes).rstrip(_DOS_END_OF_FILE)
+    text = decode_text(content, notes).rstrip(_DOS_END_OF_FILE)
     if _CONTROL_CHARACTER.search(text[:_CHARACTERS_TO_TELL_BINARY]):
         raise InputError(
             f"this is neither a text table nor NetCDF or GRIB: it starts with {content[:16]!r}"
@@ -48,7 +48,7 @@ def read_lines(path: str, notes: list[str]) -> list[str]:
     return lines
 
 
-def decoded(content: bytes, notes: list[str]) -> str:
+def decode_text(content: bytes, notes: list[str]) -> str:
     """The text in its evident encoding, or else, with a note, in Latin-1."""
     try:
         return content.decode(_evident_encoding(content))

@@ -11,8 +11,7 @@ from climinfer.core.settings import period_months
 from climinfer.io.run import Run, in_common_units
 from climinfer.methods.amplitude.proxy import ProxyLine
 from climinfer.methods.amplitude.settings import Amplitude
-from climinfer.prepare.alignment import one_run
-from climinfer.prepare.diagnostic import at_dates
+from climinfer.prepare.alignment import at_dates, one_run
 from climinfer.prepare.selection import select
 from climinfer.prepare.settings import Selection
 

@@ -53,8 +53,8 @@ def analyse(runs: Sequence[Run], settings: Projections, context: Context) -> xr.
 def _check_names(key: str, names: Sequence[str] | None, known: Collection[str]) -> None:
     unknown = set(names or []).difference(known)
     if unknown:
-        name = next(iter(unknown))
-        raise InputError(f"`{key}` names '{name}'; {suggestion(name, filter(None, known))}")
+        name = min(unknown)
+        raise InputError(f"`{key}` names '{name}'; {suggestion(name, sorted(filter(None, known)))}")
 
 
 def _add_regions(results: xr.Dataset, regions: Patterns) -> None:

@@ -24,7 +24,8 @@ from climinfer.methods.sensitivity.feedback import sensitivity_quantiles
 from climinfer.methods.sensitivity.forcing import Forcing, Years
 from climinfer.methods.sensitivity.settings import Normal, Sensitivity, SensitivityDiagnostic
 from climinfer.methods.shared.labels import labelled
-from climinfer.prepare.diagnostic import HEAT_PER_WATT_YEAR, Sampler
+from climinfer.prepare.diagnostic import Sampler
+from climinfer.prepare.heat import HEAT_PER_WATT_YEAR
 
 _DRAWS = 200_000
 _EARLIER_YEARS = 40

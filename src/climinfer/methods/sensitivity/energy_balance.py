@@ -24,7 +24,7 @@ import numpy as np
 from scipy import linalg
 
 from climinfer.core.arrays import Floats
-from climinfer.prepare.diagnostic import HEAT_PER_WATT_YEAR
+from climinfer.prepare.heat import HEAT_PER_WATT_YEAR
 
 OUTPUTS = ("global", "nh", "sh", "heat", "heat_700", "heat_2000")
 """Surface temperatures in K, then the ocean's heat in 1e22 J."""

@@ -80,8 +80,7 @@ class Evidence:
         whitened_slopes = self.covariance.whitened(slopes)  # D', as (parameter, mode)
         if not self._folds or not whitened_slopes.any():
             return np.nan
-        # No residual is to be compared with the segments, so any vector serves in its place.
-        parameter_errors, least_r2, _ = held_out.regressed(self._folds, slopes, slopes[0])
+        parameter_errors, least_r2, _ = held_out.regressed(self._folds, slopes)
         mean_square_length = np.mean((parameter_errors @ whitened_slopes) ** 2) * self.modes
         variance = mean_square_length / np.linalg.matrix_rank(whitened_slopes, rtol=_RANK_TOLERANCE)
         return float(variance * (self.modes + self.dof) / (self.dof + least_r2.mean()))

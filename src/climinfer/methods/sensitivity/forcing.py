@@ -11,8 +11,7 @@ from climinfer.core.errors import InputError, listing
 from climinfer.core.settings import period_months
 from climinfer.io.run import Run
 from climinfer.methods.sensitivity.settings import EnergyBalance
-from climinfer.prepare.alignment import one_run
-from climinfer.prepare.diagnostic import at_dates
+from climinfer.prepare.alignment import at_dates, one_run
 from climinfer.prepare.settings import Selection
 
 _AEROSOL_COLUMN = 1

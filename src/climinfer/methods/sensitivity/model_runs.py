@@ -16,7 +16,9 @@ from climinfer.methods.sensitivity.energy_balance import NORTH, OUTPUTS, SOUTH, 
 from climinfer.methods.sensitivity.forcing import Forcing
 from climinfer.methods.sensitivity.settings import Sensitivity, SensitivityDiagnostic
 from climinfer.methods.sensitivity.simulations import Simulations
-from climinfer.prepare.diagnostic import HEAT_UNITS, Sampler, at_dates
+from climinfer.prepare.alignment import at_dates
+from climinfer.prepare.diagnostic import Sampler
+from climinfer.prepare.heat import HEAT_UNITS
 from climinfer.prepare.in_memory import prepare_series
 
 _SIDE = 14

@@ -75,7 +75,7 @@ def truncated(all_folds: Sequence[Fold[Covariance]], modes: int) -> list[Fold[Co
 
 
 def regressed(
-    all_folds: Sequence[Fold[Whitener]], patterns: Floats, residual: Floats
+    all_folds: Sequence[Fold[Whitener]], patterns: Floats, residual: Floats | None = None
 ) -> HeldOutFits:
     """Generalised least squares of each held-out segment e on the patterns X.
 
@@ -86,6 +86,8 @@ def regressed(
     patterns: X, (pattern, entry).
     residual: (entry,), the observations less their fit. It is regressed in each fold too.
     """
+    if residual is None:
+        residual = patterns[0]  # It leaves no misfit.
     of_observations, of_segments = 0, slice(1, None)
     coefficients, misfits, observed_misfits = [], [], []
     for covariance, segments in all_folds:
