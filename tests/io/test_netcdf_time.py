@@ -198,3 +198,8 @@ def test_dates_in_parts_and_months_of_a_climatology(tmp_path):
     climatology = {"month": ("month", np.arange(1, 13)), "tas": ("month lat lon", field(12))}
     path = write_field(tmp_path / "b.nc", field(12), time=None, **climatology)
     assert read_one(path, select={"month": 3}).load().tolist() == [field(12)[2].ravel().tolist()]
+
+
+def test_a_single_step_in_years_is_a_year(tmp_path):
+    time = ("time", [0.0], {"units": "years since 2000-01-01"})
+    assert read_one(write_field(tmp_path / "a.nc", field(1), time=time)).time.frequency == "yearly"

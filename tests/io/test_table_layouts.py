@@ -238,3 +238,9 @@ def test_values_that_look_like_something_else(table, content, settings, expected
 def test_what_is_not_understood_is_refused(table, content, settings, message):
     with pytest.raises(InputError, match=message):
         table(content, **settings)
+
+
+def test_columns_across_in_the_wrong_order_are_refused(tmp_path):
+    (tmp_path / "a.csv").write_text("site,2000,2001\nA,1,2\n")
+    with pytest.raises(InputError, match="give the columns in the table's order"):
+        read(tmp_path / "a.csv", table={"across": {"part": "date", "columns": ["2001", "2000"]}})

@@ -60,7 +60,7 @@ class Dataset(Settings):
     copy."""
     sha256: OneOrMany[Annotated[str, Field(pattern="^[0-9a-fA-F]{64}$")]] | None = None
     """The checksum of each."""
-    variable: str | None = None
+    variable: Annotated[str, Field(min_length=1)] | None = None
     """The variable, with its group if need be (`Grid/precipitation`), or a table's column. Needed
     where a file of arrays has several."""
     columns: OneOrMany[str] | None = None

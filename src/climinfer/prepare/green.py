@@ -79,7 +79,7 @@ def _off_diagonal_by_convolution(space: Space) -> Operator | None:
     spacing = eastwards.max() / max(last_column, 1)
     if np.abs(column_of_cell * spacing - eastwards).max() > _UNEVENNESS * spacing:
         return None
-    length = fft.next_fast_len(2 * last_column + 1, not_missing=True)
+    length = fft.next_fast_len(2 * last_column + 1, real=True)
     # About length / 2 frequencies, each with a matrix of 8-byte numbers.
     if 4 * length * len(rows) ** 2 > _MOST_SPECTRA_BYTES:
         return None

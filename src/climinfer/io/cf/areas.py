@@ -39,10 +39,8 @@ def with_stated_areas(
     known = (stated > 0) & (grid.area > 0)
     lacking_count = int(np.sum((has_data(orders) & ~known)[space.cells]))
     if lacking_count or not known.any():
-        lacking = counted(max(lacking_count, 1), "cell")
-        remarks.warnings.append(
-            f"'{areas.name}' has no area for {lacking} with values; it is unused"
-        )
+        lacking = f"{counted(lacking_count, 'cell')} with values" if lacking_count else "any cell"
+        remarks.warnings.append(f"'{areas.name}' has no area for {lacking}; it is unused")
         return space
 
     scale = np.median(stated[known] / grid.area[known])

@@ -90,7 +90,10 @@ def _steps_between_bounds(
 def _claimed_unit(view: Container, units: str) -> Unit | None:
     """Month or year, if the attribute `frequency` or else the start of the units says so."""
     by_frequency = _UNIT_OF_FREQUENCY.get(view.text("frequency"))
-    claimed = by_frequency or _UNIT_OF_FREQUENCY.get(units.lower()[:3])
+    by_units = (
+        unit for start, unit in _UNIT_OF_FREQUENCY.items() if units.lower().startswith(start)
+    )
+    claimed = by_frequency or next(by_units, None)
     return None if claimed == "day" else claimed
 
 

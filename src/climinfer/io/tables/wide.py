@@ -46,6 +46,11 @@ def without_new_columns(unfolded: Table) -> Table:
 def unfold(table: Table, across: Across, settings: Dataset, remarks: Remarks) -> Table:
     """The table with a row for each cell under `across`: those of its first column come first."""
     first, last = (table.find(name, "table") for name in across.columns)
+    if first > last:
+        raise InputError(
+            f"`across` runs from '{across.columns[0]}' to '{across.columns[1]}', which stands "
+            "before it; give the columns in the table's order"
+        )
     span = list(range(first, last + 1))
     step_of_column = _steps(table, span, across)
     repeated = _repeat_other_columns(table, span, len(step_of_column), settings)

@@ -8,6 +8,7 @@ import xarray as xr
 
 from climinfer.core.arrays import Floats
 from climinfer.io.summary import Findings, Row, Table
+from climinfer.methods.shared.changes import case_in_words
 from climinfer.methods.shared.labels import number, percent
 
 _QUANTILES = {"min": 0, "q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95, "max": 1}
@@ -116,12 +117,13 @@ def _agree_on_sign(changes: _Description) -> bool:
 
 
 def _answer(case: _CaseSummary) -> str:
+    name = case_in_words(case.name)
     mean = number(case.models.statistics["mean"], case.units)
     if case.models.size == 1:
-        answer = f"In the one model, {case.name} changes by {mean}."
+        answer = f"In the one model, {name} changes by {mean}."
     else:
         answer = (
-            f"With each of {case.models.size} models counted once, {case.name} changes by {mean} "
+            f"With each of {case.models.size} models counted once, {name} changes by {mean} "
             f"on average; the middle half give {_range_text(case.models, 'q25', 'q75')}, "
             f"and all {_range_text(case.models, 'min', 'max')}."
         )

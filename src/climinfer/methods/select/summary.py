@@ -9,6 +9,7 @@ import xarray as xr
 from climinfer.core.errors import counted, listing
 from climinfer.io.summary import Findings, Row, Table
 from climinfer.methods.select.clusters import merge_heights
+from climinfer.methods.shared.changes import case_in_words
 
 _FURTHER_RUNS = 8
 _LEAST_LISTED = 10
@@ -116,7 +117,9 @@ def _basis_text(results: xr.Dataset) -> str:
 
 def _worst_cases_text(results: xr.Dataset) -> str:
     cases, shares = results.case.values, results.range_kept.values
-    worst = [f"{cases[i]} ({shares[i]:.0%})" for i in np.argsort(shares)[:_WORST_CASES]]
+    worst = [
+        f"{case_in_words(cases[i])} ({shares[i]:.0%})" for i in np.argsort(shares)[:_WORST_CASES]
+    ]
     return f"The least of the range is kept for {listing(worst)}."
 
 

@@ -13,6 +13,7 @@ from climinfer.methods.sensitivity.layout import (
     estimate_of,
     labels_along,
     leading_estimate,
+    parameter_in_words,
 )
 from climinfer.methods.sensitivity.settings import Axis, Sensitivity
 from climinfer.methods.shared.labels import number
@@ -31,7 +32,9 @@ _LARGE_CORRELATION = 0.4
 def warnings_of(results: xr.Dataset, settings: Sensitivity) -> list[str]:
     warnings: list[str] = []
     for name, axis in settings.axes().items():
-        warnings += _grid_doubts(name, axis, results.sel(parameter=name).isel(posterior=LEADING))
+        warnings += _grid_doubts(
+            parameter_in_words(name), axis, results.sel(parameter=name).isel(posterior=LEADING)
+        )
     for name in labels_along(results, "diagnostic"):
         warnings += _diagnostic_doubts(name, at_used_truncation(results.sel(diagnostic=name)))
     warnings += _correlation_doubts(results)
@@ -45,11 +48,12 @@ def caveats(results: xr.Dataset) -> Iterator[str]:
     answer = results.isel(parameter=0)
     if moved := _far_moved_medians(answer):
         farthest = " and ".join(moved[:_MOST_SHIFTS_IN_FINDING])
-        yield f"The result hangs on the set-up: {answer.parameter.item()} is {farthest}."
+        name = parameter_in_words(answer.parameter.item())
+        yield f"The result hangs on the set-up: {name} is {farthest}."
 
     piled = (results.edge_height > _PILED).any("end").values
     if piled.any():
-        names = listing(results.parameter.values[piled])
+        names = listing(map(parameter_in_words, results.parameter.values[piled]))
         yield f"The intervals depend on where the grid of {names} ends."
 
     used = at_used_truncation(results)
@@ -129,7 +133,10 @@ def _correlation_doubts(results: xr.Dataset) -> Iterator[str]:
 def _choice_doubts(results: xr.Dataset) -> Iterator[str]:
     for name in labels_along(results, "parameter"):
         if moved := _far_moved_medians(results.sel(parameter=name)):
-            yield f"the median of {name} moves by much of its interval: to {listing(moved)}"
+            yield (
+                f"the median of {parameter_in_words(name)} moves by much of its interval: "
+                f"to {listing(moved)}"
+            )
 
 
 def _far_moved_medians(parameter: xr.Dataset) -> list[str]:
@@ -161,6 +168,7 @@ def _prior_doubts(results: xr.Dataset, settings: Sensitivity) -> Iterator[str]:
         data_reach = upper - median if prior.mean > median else median - lower
         if abs(prior.mean - median) > np.hypot(prior_reach, data_reach):
             yield (
-                f"the prior on {name} ({prior.mean:g}) conflicts with the data, which alone give "
-                f"{number(median)} ({number(lower)} to {number(upper)}); the posterior lies between"
+                f"the prior on {parameter_in_words(name)} ({prior.mean:g}) conflicts with the "
+                f"data, which alone give {number(median)} ({number(lower)} to {number(upper)}); "
+                "the posterior lies between"
             )

@@ -54,3 +54,8 @@ def at_used_truncation(results: xr.Dataset) -> xr.Dataset:
 def labels_along(results: xr.Dataset, dimension: str) -> list[str]:
     """Empty if the result lacks this dimension."""
     return results[dimension].values.tolist() if dimension in results.coords else []
+
+
+def parameter_in_words(name: str) -> str:
+    """A parameter's name as it stands in a sentence."""
+    return "the root of the ocean's diffusivity (`sqrt_kv`)" if name == "sqrt_kv" else name

@@ -19,6 +19,7 @@ from climinfer.methods.sensitivity.layout import (
     estimate_with_all_eofs,
     labels_along,
     leading_estimate,
+    parameter_in_words,
 )
 from climinfer.methods.shared.labels import number, percent
 
@@ -112,7 +113,9 @@ def _answer(results: xr.Dataset) -> Iterator[str]:
         for name, units, quantiles in _quantities(results)
     }
     if results.attrs["model"] != "built-in":
-        estimates = "; ".join(f"{name} is {text}" for name, text in texts.items())
+        estimates = "; ".join(
+            f"{parameter_in_words(name)} is {text}" for name, text in texts.items()
+        )
         kind = results.posterior.values[LEADING]
         yield f"The {kind} posterior gives, as medians with {level} intervals: {estimates}."
         return
