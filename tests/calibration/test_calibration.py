@@ -5,6 +5,8 @@ from scipy import stats
 
 from climinfer import api
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     "scenario",

@@ -11,6 +11,8 @@ from climinfer import api
 from climinfer.study.registry import METHODS
 from example import example_of, result_of, with_arrays_changed
 
+pytestmark = pytest.mark.slow
+
 NUMBERS = ["estimate", "lower", "upper", "p_value"]
 WITH_DATA = [name for name in METHODS if not example_of(name).without_data]
 

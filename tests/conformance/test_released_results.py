@@ -11,6 +11,8 @@ from climinfer import api
 from climinfer.study.registry import METHODS
 from wording import assert_readable
 
+pytestmark = pytest.mark.slow
+
 ARCHIVE = Path(__file__).with_name("synthetic_format_1.tar.xz")
 with tarfile.open(ARCHIVE) as archive:
     ANALYSES = [name for name in archive.getnames() if "/" not in name]

@@ -10,6 +10,8 @@ from climinfer.study.registry import METHODS
 from example import result_of
 from wording import assert_readable
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("method", METHODS)
 def test_findings_and_warnings(method):

@@ -14,6 +14,8 @@ from example import example_of, with_arrays_changed
 from synthetic import LAT, LON, field, yearly
 from workflow_runner import climinfer
 
+pytestmark = pytest.mark.slow
+
 SEED = 7
 
 

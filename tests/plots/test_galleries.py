@@ -19,7 +19,7 @@ from climinfer.prepare.space import project
 from synthetic import monthly_run, rotated_grid, varx_values
 
 # Matplotlib warns, and goes on, when the parts of a figure do not fit.
-pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error::UserWarning")]
 GRID = rotated_grid(np.arange(-10.0, 10, 2), np.arange(-15.0, 15, 2))
 
 

@@ -10,7 +10,7 @@ from climinfer.methods.uncertainty.likelihood import MOST_SKEWNESS
 from climinfer.methods.uncertainty.sample import Sample
 from workflow_runner import SHARED, needs_shared
 
-pytestmark = needs_shared
+pytestmark = [pytest.mark.slow, needs_shared]
 DATA = SHARED / "data" / "ensemble"
 PERIODS = {"reference_period": [1971, 2000], "scenario_period": [2070, 2099]}
 

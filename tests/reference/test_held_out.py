@@ -9,7 +9,7 @@ from scipy import stats
 from held_out import CHECKS
 from workflow_runner import needs_shared
 
-pytestmark = needs_shared
+pytestmark = [pytest.mark.slow, needs_shared]
 
 
 @pytest.mark.parametrize(

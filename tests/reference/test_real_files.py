@@ -13,6 +13,8 @@ from climinfer.inspection.survey import survey_files
 from synthetic import read
 from workflow_runner import SHARED, needs_shared
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.filterwarnings("ignore::xarray.SerializationWarning")
 @pytest.mark.parametrize(

@@ -8,6 +8,8 @@ import xarray as xr
 
 from workflow_runner import climinfer, planned, summary
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):

@@ -3,6 +3,8 @@ import pytest
 from synthetic import field, varx_values, write_field
 from workflow_runner import climinfer, summary
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("dataset", "message"),

@@ -13,6 +13,8 @@ import pytest
 from synthetic import field, write_field
 from workflow_runner import ROOT, climinfer, planned, summary
 
+pytestmark = pytest.mark.slow
+
 STUDY = """\
 datasets: {d: {files: "données d'été/{model}.nc"}}
 analyses: {a: {method: describe, dataset: d, prepare: {anomaly: {period: [2000, 2000]}}}}

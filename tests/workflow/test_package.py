@@ -13,6 +13,8 @@ import pytest
 from synthetic import field, write_field
 from workflow_runner import ROOT, summary
 
+pytestmark = pytest.mark.slow
+
 PARTS = [
     "src",
     "rules",

@@ -8,6 +8,8 @@ import pytest
 from synthetic import field, write_field
 from workflow_runner import ROOT, climinfer, planned, summary
 
+pytestmark = pytest.mark.slow
+
 STUDY = """\
 datasets:
   runs: {files: "{model}.nc"}

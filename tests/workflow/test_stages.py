@@ -8,6 +8,8 @@ from climinfer.io.results import read_results
 from synthetic import field, write_field, write_netcdf
 from workflow_runner import climinfer, summary
 
+pytestmark = pytest.mark.slow
+
 STUDY = """\
 output: out
 datasets:

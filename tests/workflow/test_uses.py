@@ -16,6 +16,8 @@ from loopback import serving
 from synthetic import field, write_field, yearly
 from workflow_runner import ROOT, climinfer, planned, summary
 
+pytestmark = pytest.mark.slow
+
 STUDY = "datasets: {d: {files: a.nc}}\nanalyses: {look: {method: describe, dataset: d}}"
 
 

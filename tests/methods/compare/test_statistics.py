@@ -125,6 +125,7 @@ def test_draws_agree_with_scipy_wisharts_and_singular_increments():
     )
 
 
+@pytest.mark.slow
 def test_true_nulls_are_rejected_at_the_stated_rate():
     model = Varx(1, 1)
     fits = [model.fit(series(120 + 60 * (k % 2), k, components=2)) for k in range(1200)]

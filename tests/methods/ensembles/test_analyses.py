@@ -114,6 +114,7 @@ def test_the_column_that_has_the_models_is_taken(tmp_path):
     assert "takes related models as independent" in result.findings.sentence
 
 
+@pytest.mark.slow
 def test_members_that_differ_by_yearly_noise_alone_get_no_share():
     data = ensemble([2.8, 3, 3.2, 2.9, 3.1], members=60, noise=1)
     periods = PERIODS | {"reference_period": [1951, 1955]}

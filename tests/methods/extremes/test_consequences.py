@@ -94,6 +94,7 @@ def test_a_scale_fit_refuses_values_at_or_below_zero():
         attributed(values, "mm", fit="scale")
 
 
+@pytest.mark.slow
 def test_a_slow_mode_of_all_sites_is_in_the_interval():
     """The factor's standard deviation is known from the covariance of the sites' mean, in which the
     weather hides the mode from a lag-1 autocorrelation."""

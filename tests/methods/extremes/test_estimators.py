@@ -98,6 +98,7 @@ def test_the_range_of_exact_correlations_is_found(kind):
     assert cse.fit_working_correlation(exact, distances, kind).reach == pytest.approx(900, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_large_ensemble_gives_its_signal():
     years = np.arange(1951, 2011)
     truth = ((years - 1951) / 40) ** 2

@@ -35,12 +35,14 @@ def test_the_estimates_are_those_of_the_textbook():
     assert factors.sel(estimator="ols").values == pytest.approx(ordinary)
 
 
+@pytest.mark.slow
 def test_combinations_recombine_the_factors():
     a, b = attributed().data.scaling.values[0, :, 0]
     result = attributed(combinations={"difference": {"A": 1, "B": -1}, "B": {"B": 1}})
     assert result.data.scaling.values[0, :, 0] == pytest.approx([a, a + b])
 
 
+@pytest.mark.slow
 def test_entries_that_the_observations_lack_are_dropped():
     observed, spoiled = OBSERVED.copy(), NOISY.copy()
     observed[2, 1], spoiled[:, 2, 1] = np.nan, 1e3
@@ -60,10 +62,12 @@ def late_sites(**keys):
 
 
 @pytest.mark.parametrize("anomaly", [True, [1952, 1955]])
+@pytest.mark.slow
 def test_anomalies_of_sites_that_begin_late_share_their_base_with_the_signal(anomaly):
     assert late_sites(prepare={"anomaly": anomaly}).estimate["A", "scaling_tls"] == pytest.approx(1)
 
 
+@pytest.mark.slow
 def test_sites_with_gaps_count_in_the_change_with_their_area():
     assert late_sites().estimate["A", "attributable_change"] == pytest.approx(6 * 2)
     change = late_sites(change=[[1951, 1952], [1955, 1956]]).loc["all", "observed_change"]
@@ -85,6 +89,7 @@ def test_controls_of_unequal_size_put_a_weak_signal_in_doubt():
     assert "differ" not in sentence(1)
 
 
+@pytest.mark.slow
 def test_a_missing_forcing_fails_the_residual_test():
     assert not attributed().warnings
     assert warned(attributed(signals=NOISY[:1]), "a forcing is missing")
@@ -103,6 +108,7 @@ def test_three_segments_give_no_interval():
     assert np.isnan(result.data.scaling.values[..., 1:]).all()
 
 
+@pytest.mark.slow
 def test_collinear_signals_are_refused():
     with pytest.raises(InputError, match="A, B are collinear"):
         attributed(signals=[NOISY[0], -2 * NOISY[0]])
@@ -149,6 +155,7 @@ def test_the_residual_test_counts_controls_of_a_noisier_model():
     assert regression._residual_p_value(ratios, 49) == pytest.approx(6.5 / 51)
 
 
+@pytest.mark.slow
 def test_sentences_judge_only_what_can_be_judged():
     assert "so these intervals are too narrow" in attributed(signals=NOISY[:1]).findings.sentence
     assert "A is found with a sign opposite" in attributed(-OBSERVED).findings.sentence

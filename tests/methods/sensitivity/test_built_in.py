@@ -9,6 +9,8 @@ from climinfer.methods.sensitivity.energy_balance import Planet, responses
 from example import example_of
 from synthetic import yearly
 
+pytestmark = pytest.mark.slow
+
 YEARS, ECS, DOUBLING = np.arange(120), 3.0, 3.93
 GASES, AEROSOL = 3.2 * (YEARS / 119) ** 2.5, -np.minimum(YEARS / 80, 1)
 VOLCANIC = -4.0 * np.isin(YEARS, [12, 13, 55, 56, 57, 92, 93])
