@@ -11,6 +11,7 @@ import numpy as np
 import xarray as xr
 
 from climinfer.core.arrays import Floats
+from climinfer.core.provenance import RESULT_FORMAT
 
 _RERUN = "this result was stored by an earlier release, {}; run the study again"
 _SOURCES = ["family", "model", "member", "year"]
@@ -173,17 +174,24 @@ def _with_rerun_warning(results: xr.Dataset, fault: str) -> xr.Dataset:
     return results.assign_attrs(warnings=json.dumps(warnings))
 
 
-_FROM_1: dict[str, Callable[[xr.Dataset], xr.Dataset]] = {
-    "amplitude": _amplitude_from_1,
-    "compare": _compare_from_1,
-    "extremes": _extremes_from_1,
-    "fingerprint": _fingerprint_from_1,
-    "sensitivity": _sensitivity_from_1,
-    "trend": _trend_from_1,
-    "uncertainty": _uncertainty_from_1,
+_MIGRATIONS: dict[int, dict[str, Callable[[xr.Dataset], xr.Dataset]]] = {
+    1: {
+        "amplitude": _amplitude_from_1,
+        "compare": _compare_from_1,
+        "extremes": _extremes_from_1,
+        "fingerprint": _fingerprint_from_1,
+        "sensitivity": _sensitivity_from_1,
+        "trend": _trend_from_1,
+        "uncertainty": _uncertainty_from_1,
+    },
 }
+"""For each format below RESULT_FORMAT, the step to the next one, for each method that needs one."""
 
 
-def from_format_1(results: xr.Dataset) -> xr.Dataset:
-    method = _settings(results)["method"]
-    return _FROM_1[method](results) if method in _FROM_1 else results
+def migrated(results: xr.Dataset, stored_format: int) -> xr.Dataset:
+    """The results after every step from their stored format to the present one."""
+    for old_format in range(stored_format, RESULT_FORMAT):
+        migration = _MIGRATIONS[old_format].get(_settings(results)["method"])
+        if migration:
+            results = migration(results)
+    return results

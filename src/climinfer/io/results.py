@@ -10,7 +10,7 @@ import xarray as xr
 from climinfer.core.errors import InputError, listing
 from climinfer.core.files import whole
 from climinfer.core.provenance import RESULT_FORMAT
-from climinfer.io.migrations import from_format_1
+from climinfer.io.migrations import migrated
 from climinfer.io.run import Run
 
 
@@ -69,12 +69,12 @@ def read_results(path: str | Path) -> xr.Dataset:
     stored_format = results.attrs.get("climinfer_format")
     if stored_format is None:
         raise InputError(f"{path}: this is not a result of climinfer")
-    if stored_format not in (1, RESULT_FORMAT):
+    if stored_format not in range(1, RESULT_FORMAT + 1):
         raise InputError(
             f"{path}: this result is in format {stored_format}, and this release of climinfer "
             f"reads formats up to {RESULT_FORMAT}; install a later release"
         )
-    return from_format_1(results) if stored_format == 1 else results
+    return migrated(results, int(stored_format))
 
 
 def recorded(results: xr.Dataset, key: str) -> Any:
