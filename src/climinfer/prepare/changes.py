@@ -75,7 +75,8 @@ def trend_error(years: Floats, values: Floats, errors: Floats) -> TrendError:
 
     where the centre is the weighted mean year. So only the errors' relative sizes matter.
 
-    years, values, errors: (step,). The variance is missing if the values are too few for a trend.
+    years, values, errors: (step,). With fewer than three values there is no trend, and the variance
+    is missing. Otherwise, fewer than four pentads raise an InputError.
     """
     valid = ~np.isnan(values)
     if valid.sum() < _LEAST_VALUES_FOR_A_TREND:

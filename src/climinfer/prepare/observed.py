@@ -117,5 +117,5 @@ def with_columns(run: Run, patterns: Sequence[str] | None) -> Run:
 
 
 def _is_within(run: Run, period: tuple[str, str]) -> Bools:
-    """(step,)"""
+    """Whether each of the run's steps lies in the period, with both ends included, as (step,)."""
     return np.isin(np.arange(len(run.time)), run.time.within(*period_months(period)))

@@ -13,9 +13,9 @@ is weighted as the covariance is. D is a covariance of normal series, less d, so
     + c (var(x) - d)^2                                      from a proxy's calibration.
 
 Here n = (sum w)^2 / sum w^2 is the effective number of steps, c is the squared relative error of
-the calibration, and `inflation` is Bartlett's factor for the memory of x and of x - a z. The test
-is Student's t. The first two terms have n / inflation - 1 degrees of freedom, which Satterthwaite's
-rule joins with those of the third.
+the calibration, and `inflation` is Bartlett's factor for the memory of x and of x - a z, or 1 if
+that is more. The test is Student's t. The first two terms have max(n / inflation - 1, 1) degrees of
+freedom, which Satterthwaite's rule joins with those of the third.
 
 All this is taken under each a, so the set needs no side condition. At the estimate the memory would
 seem too short, since the fit has taken out the slow part of the noise.

@@ -23,7 +23,8 @@ def fit_indices(
         SRMR = root mean square of (S - Sigma)_ij / sqrt(S_ii S_jj)     (2.5.7)
         CFI  = 1 - (G - dof) / (G_null - dof_null), kept within 0 to 1  (2.5.8)
 
-    The mean in SRMR is over j <= i. The null model has uncorrelated indicators.
+    The mean in SRMR is over j <= i. The printed 2.5.7 divides by s_ii s_jj with no root, since
+    there those symbols are standard deviations. The null model has uncorrelated indicators.
 
     covariance, implied: S and the fitted Sigma, as (sample, indicator, indicator).
     discrepancy: F at the fit, as (sample,); infinite where there is none.

@@ -142,7 +142,7 @@ def _outcome(
     """The first fault that each sample has, in the order below, or else `PROPER`."""
     fitted_variances = solution.parameters[:, SPECIFIC, structure.free_variances]
     faults = {
-        outcomes.SINGULAR: np.isnan(solution.parameter_covariance[:, SIMULATION, SIMULATION]),
+        outcomes.SINGULAR: np.isnan(solution.parameter_covariance).any(axis=(1, 2)),
         outcomes.NOT_CONVERGED: ~solution.converged,
         outcomes.HEYWOOD: (fitted_variances < 0).any(axis=1),
     }

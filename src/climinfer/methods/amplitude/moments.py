@@ -116,7 +116,8 @@ def internal_variance(members: Floats) -> Variance:
 
         variance = sum of the squared `member_residuals` / (n (k - 1))
 
-    Since each member is centred first, it has (n - 1) (k - 1) degrees of freedom.
+    The divisor is the thesis's. But each member is centred first, which leaves the squares only
+    (n - 1) (k - 1) degrees of freedom, so the estimate is low by the factor (n - 1) / n.
 
     members: (member, step).
     """

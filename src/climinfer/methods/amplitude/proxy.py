@@ -41,7 +41,7 @@ class ProxyLine:
 
             var(slope) / slope^2 = (1 / r^2 - 1) inflation / (n - 2),
 
-        with n / inflation - 2 degrees of freedom.
+        with n / inflation - 2 degrees of freedom. Both those and the inflation are at least 1.
 
         proxy, measured: (step,), at the steps that both have.
         """

@@ -44,6 +44,9 @@ _LONG = 10
 predictors again that the rows have lost already, and not doing so halves the work."""
 _ARRANGEMENTS_IN_TAIL = 10
 """A test at a level needs this many ways to deal the blocks beyond its threshold."""
+_IN_COMMON, _APART = 0, 1
+"""Where `residual_factors` puts E[i+1] and E[i] in the step of block i of the predictors: the fits
+with that block in common, and with it apart."""
 
 
 @dataclass(frozen=True)
@@ -119,8 +122,7 @@ class _ShuffledFits(NamedTuple):
 
     def leading_deviance(self) -> Floats:
         """n log(r) for the largest r of E[i+1] q = r E[i] q, as (draw,), in the step of block i."""
-        common, apart = self.factors[:2]
-        largest = _eigenvalues(common, apart)[:, -1]
+        largest = _eigenvalues(self.factors[_IN_COMMON], self.factors[_APART])[:, -1]
         return (self.first_dof + self.second_dof) * np.log(largest)
 
     def noise_ratios(self) -> Floats:

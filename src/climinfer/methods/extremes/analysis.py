@@ -72,7 +72,7 @@ def _replicate_share(
 ) -> xr.Dataset:
     """Case k gets the variable `values_k`, along the replicates' numbers `number_k`.
 
-    Its other three axes are those of `bootstrap_round` or of `stand_in_estimates`.
+    Its other axes are those of `bootstrap_round` or of `stand_in_estimates`, also ending in `_k`.
     """
     results = xr.Dataset()
     for case_number, case in enumerate(cases):
@@ -81,13 +81,15 @@ def _replicate_share(
             continue
         if settings.perfect_model:
             replicate = partial(stand_in_estimates, case, settings.level)
+            axes = ("number", "point", "kind", "signal")
         else:
             # Other processes are sent the context, and need none of its runs.
             replicate = partial(_seeded_round, case, settings, replace(context, groups={}))
+            axes = ("number", "reordering", "estimator", "signal")
         # The fits that all replicates start from are made before the work is shared out.
         case.attribution.fits  # noqa: B018
         values = repeated(replicate, numbers, context.threads, joined(context.name, case.name))
-        dims = [f"{dim}_{case_number}" for dim in ("number", "a", "b", "c")]
+        dims = [f"{axis}_{case_number}" for axis in axes]
         results[f"values_{case_number}"] = (dims, np.array(values))
         results.coords[f"number_{case_number}"] = list(numbers)
     return results

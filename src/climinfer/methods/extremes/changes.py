@@ -142,7 +142,7 @@ class Changes:
     def regional_shape(self, random: np.random.Generator) -> Estimate:
         """The unpenalised shape that all sites share."""
         laws = self.tails.draws(self.areas, _DRAWS, random)
-        return self._with_limits(self.tails.law.shape[0], laws.shape)
+        return self._with_limits(self.tails.regional_shape, draws=laws.shape)
 
     def _shift_variance(self, signal: int, weights: Floats, size: float | None = None) -> Variance:
         """The variance of a mean of the shifts with the (site,) weights.

@@ -111,6 +111,9 @@ def fit_cse(
     X[t] holds the year's centred signals as (site, signal), and S[t] its scores. D, the paper's
     Delta, is diagonal and holds the scores' variances. As in the paper, two steps alternate: each
     site's GEV is fitted with the factors held, and the factors are improved with the GEVs held.
+
+    Centring each site's signals over its valid years is climinfer's addition, which allows for the
+    fitted intercepts. Without gaps it does not move the root, since a site's scores sum to 0.
     """
     valid = ~np.isnan(observed)
     x = centred(signals, valid)

@@ -108,6 +108,12 @@ class Tails:
         """The GEV at each site."""
         return Law.of_moments(self.mean, self.spread, np.full(len(self.mean), self.skewness))
 
+    @property
+    def regional_shape(self) -> float:
+        """The GEV shape xi, which is the same at every site."""
+        xi_by_site = self.law.shape
+        return float(xi_by_site[0])
+
     def draws(self, weights: Floats, count: int, random: np.random.Generator) -> Law:
         """So many laws that the data allow for a mean of the sites with the (site,) weights.
 

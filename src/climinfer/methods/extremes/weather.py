@@ -74,9 +74,13 @@ def _member_series(scores: Floats, pattern: Floats) -> Floats:
 def variance_under_ar1(weights: Floats, scores: Floats, terms: int) -> Variance:
     """The variance of sum_(s,t) weights[s,t] scores[s,t], if all sites have one AR(1) memory.
 
-    Let A[t,v] = sum_s weights[s,t] scores[s,v] sum year v's scores with year t's weights.
-    Then C = A A' / dof is the sample covariance between the sums under two years' weights, which
-    holds the dependence between sites, and
+    Apply the weights of each year t to the scores of every year v:
+
+        A[t,v] = sum_s weights[s,t] scores[s,v].
+
+    Row t of A is a sample, over the years v, of what year t adds to the sum. With dof = years - 1 -
+    terms, C = A A' / dof is the covariance of what years t and u would add under the same weather.
+    It holds the dependence between sites, and the memory makes it fade with the lag:
 
         variance = sum_(t,u) C[t,u] memory^|t - u|.
 
@@ -107,8 +111,12 @@ def variance_under_ar1(weights: Floats, scores: Floats, terms: int) -> Variance:
 def pooled_memory(residuals: Floats, terms: int) -> float:
     """The lag-1 autocorrelation of (series, year) residuals from a mean and so many smooth terms.
 
-    Removing those lowers it by about (1 + terms) (1 + 2 memory) / years, which is added back. A
-    value below 0 is taken for chance, lest it narrow an interval.
+        r      = years / (years - 1) * sum e[t] e[t-1] / sum e[t]^2
+        memory = r + (1 + terms) (1 + 2 r) / years, kept within 0 to 0.8
+
+    The sums are over all series and years of the residuals e. The first factor makes up for the
+    one product fewer than there are squares, and the added term for the bias from removing the mean
+    and the terms. A value below 0 is taken for chance, lest it narrow an interval.
     """
     years = residuals.shape[1]
     memory = np.sum(residuals[:, 1:] * residuals[:, :-1]) / np.sum(residuals**2)

@@ -31,9 +31,12 @@ def ward_clusters(scores: Floats, number: int | None) -> Clusters:
     """
     linkage = hierarchy.linkage(scores, "ward")
     number = number or mojena_clusters(merge_heights(linkage))
-    cut = hierarchy.cut_tree(linkage, number).ravel()
-    from_top = list(dict.fromkeys(cut[hierarchy.leaves_list(linkage)].tolist()))
-    return Clusters(linkage, of_run=np.argsort(from_top)[cut] + 1, number=number)
+    label_of_run = hierarchy.cut_tree(linkage, number).ravel()
+    # SciPy's labels do not follow the dendrogram, so clusters are numbered as they appear in it.
+    runs_from_top = hierarchy.leaves_list(linkage)
+    labels_from_top = list(dict.fromkeys(label_of_run[runs_from_top]))
+    of_run = np.array([labels_from_top.index(label) + 1 for label in label_of_run])
+    return Clusters(linkage, of_run=of_run, number=number)
 
 
 def merge_heights(linkage: Floats) -> Floats:

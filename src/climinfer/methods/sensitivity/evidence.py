@@ -87,7 +87,11 @@ class Evidence:
 
     @cached_property
     def _folds(self) -> list[held_out.Fold[Covariance]]:
-        """Held-out control segments, given errors of measurement like the observations'."""
+        """Held-out control segments, given random errors of measurement like the observations'.
+
+        The generator is fixed, so that the inflation depends on the diagnostic's data alone, and
+        not on the study's seed or the analysis's name.
+        """
         error_variances = self.whitening.error_variance.values
         random = generator(0, "errors")
         folds = held_out.folds(

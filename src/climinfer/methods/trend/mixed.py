@@ -84,8 +84,8 @@ class _Solution(NamedTuple):
     """Of the criterion by the diagonal of D, as (term,)."""
     beta: Floats
     """(term,)"""
-    beta_covariance: Floats
-    """(sum W)^-1, as (term, term)."""
+    unscaled_covariance: Floats
+    """(sum W)^-1, the covariance of beta over sigma^2, as (term, term)."""
     pulls: Floats
     """W (l - beta), as (group, term)."""
     noise_variance: float
@@ -119,7 +119,7 @@ def fit_lines(time: Floats, values: Floats, group: Ints, restricted: bool) -> Mi
     descent = np.where(relative > 0, np.abs(slopes * relative), -slopes)
     return MixedFit(
         coefficients=best.beta,
-        standard_errors=np.sqrt(best.beta_covariance.diagonal() * best.noise_variance),
+        standard_errors=np.sqrt(best.unscaled_covariance.diagonal() * best.noise_variance),
         sd_groups=np.sqrt(relative * scale * best.noise_variance),
         sd_noise=float(np.sqrt(best.noise_variance)),
         predicted_lines=best.beta + best.pulls * relative * scale,
@@ -158,8 +158,8 @@ def _solve(groups: _Groups, d: Floats, restricted: bool) -> _Solution:
     """
     dof = groups.value_count - len(TERMS) if restricted else groups.value_count
     w = np.linalg.inv(groups.line_covariances + np.diag(d))
-    beta_covariance = np.linalg.inv(w.sum(axis=0))
-    beta = beta_covariance @ np.matvec(w, groups.lines).sum(axis=0)
+    unscaled_covariance = np.linalg.inv(w.sum(axis=0))
+    beta = unscaled_covariance @ np.matvec(w, groups.lines).sum(axis=0)
     pulls = np.matvec(w, groups.lines - beta)
     q = groups.squares + float(np.sum(pulls * (groups.lines - beta)))
 
@@ -167,13 +167,13 @@ def _solve(groups: _Groups, d: Floats, restricted: bool) -> _Solution:
     criterion = constant + dof * np.log(q) - np.linalg.slogdet(w).logabsdet.sum()
     gradients = np.linalg.diagonal(w) - dof * pulls**2 / q
     if restricted:
-        criterion -= np.linalg.slogdet(beta_covariance).logabsdet
-        gradients -= np.linalg.diagonal(w @ beta_covariance @ w)
+        criterion -= np.linalg.slogdet(unscaled_covariance).logabsdet
+        gradients -= np.linalg.diagonal(w @ unscaled_covariance @ w)
     return _Solution(
         criterion=criterion,
         gradient=gradients.sum(axis=0),
         beta=beta,
-        beta_covariance=beta_covariance,
+        unscaled_covariance=unscaled_covariance,
         pulls=pulls,
         noise_variance=q / dof,
     )

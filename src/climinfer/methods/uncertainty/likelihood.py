@@ -9,6 +9,11 @@ The effects are independent with mean zero. All are normal but the model's, whic
     model = eta (|Z| - sqrt(2 / pi)) + sqrt(rho) Z',    Z and Z' standard normal.
 
 This is omega times equation 13.2, less its mean: eta = omega delta, rho = omega^2 (1 - delta^2).
+The parameter vector theta holds the effect's variance and a tilt in their place, from which
+
+    eta = tilt sqrt(var_model / (1 - 2 / pi)),    rho = var_model (1 - tilt^2).
+
+So tilt^2 is the share of var_model that comes from |Z|.
 
 The thesis writes a family's density with a multivariate normal CDF (equation 15.6). climinfer gets
 the same density from an integral in one dimension:
