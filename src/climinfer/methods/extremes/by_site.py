@@ -1,5 +1,7 @@
 """The results for each site, for their area mean, and for each pair of sites."""
 
+from typing import NamedTuple
+
 import numpy as np
 import xarray as xr
 
@@ -18,21 +20,62 @@ _POOR_BY_CHANCE = 0.05
 """This share of the sites, and one more, may fit poorly without a warning."""
 
 
-def site_results(case: Case) -> xr.Dataset:
+class SiteEstimates(NamedTuple):
     """The CSE-I fit, in the units in which it is made but with the sign of the data."""
-    attribution, space = case.attribution, case.site_run.space
+
+    locations: Floats
+    """(site,)"""
+    scales: Floats
+    """(site,)"""
+    shapes: Floats
+    """(site,)"""
+    checks: GoodnessOfFit
+    mean_anomaly: Floats
+    """(year,)"""
+    mean_response: Floats
+    """(year, signal)"""
+
+
+class PairCorrelations(NamedTuple):
+    """The scores' correlations and CSE's working correlation, for an even sample of site pairs."""
+
+    distances: Floats
+    """(pair,)"""
+    of_scores: Floats
+    """(pair,)"""
+    working: Floats
+    """(pair,)"""
+    reach: float
+    """The range of the working correlation."""
+
+
+def site_results(case: Case) -> xr.Dataset:
+    sites = site_estimates(case.attribution, case.areas, case.sign)
+    _warn_of_misfit(case, sites.checks)
+    return _label_sites(case, sites)
+
+
+def site_estimates(attribution: Attribution, areas: Floats, sign: int) -> SiteEstimates:
+    """areas: each site's share of the region, as (site,). sign: -1 for minima."""
     fit = attribution.csei
-    checks = goodness_of_fit(attribution.observed, attribution.signals, fit)
-    _warn_of_misfit(case, checks)
-    anomaly = case.sign * _mean_anomaly(attribution, case.areas)
-    response = case.sign * _mean_response(attribution, case.areas)
+    return SiteEstimates(
+        locations=sign * fit.intercepts,
+        scales=fit.scales,
+        shapes=fit.shapes,
+        checks=goodness_of_fit(attribution.observed, attribution.signals, fit),
+        mean_anomaly=sign * _mean_anomaly(attribution, areas),
+        mean_response=sign * _mean_response(attribution, areas),
+    )
+
+
+def _label_sites(case: Case, sites: SiteEstimates) -> xr.Dataset:
+    space = case.site_run.space
+    checks = sites.checks
     results = xr.Dataset(
         {
-            "location": labelled(
-                "site", case.sign * fit.intercepts, "GEV location, mean over the years"
-            ),
-            "scale": labelled("site", fit.scales, "GEV scale"),
-            "shape": labelled("site", fit.shapes, "GEV shape, positive for a heavy tail", "1"),
+            "location": labelled("site", sites.locations, "GEV location, mean over the years"),
+            "scale": labelled("site", sites.scales, "GEV scale"),
+            "shape": labelled("site", sites.shapes, "GEV shape, positive for a heavy tail", "1"),
             "anderson_darling": labelled(
                 "site", checks.anderson_darling, "Anderson-Darling statistic", "1"
             ),
@@ -40,8 +83,10 @@ def site_results(case: Case) -> xr.Dataset:
             "gumbel_residual": labelled(
                 "site year", checks.gumbel_residuals, "residual on the standard Gumbel scale", "1"
             ),
-            "mean_anomaly": labelled("year", anomaly, "observed area-mean anomaly"),
-            "mean_response": labelled("year signal", response, "scaled area-mean signal"),
+            "mean_anomaly": labelled("year", sites.mean_anomaly, "observed area-mean anomaly"),
+            "mean_response": labelled(
+                "year signal", sites.mean_response, "scaled area-mean signal"
+            ),
         },
         coords={"year": case.years, "site": np.arange(space.size)},
     )
@@ -91,26 +136,35 @@ def _warn_of_misfit(case: Case, checks: GoodnessOfFit) -> None:
 
 
 def pair_results(case: Case) -> xr.Dataset:
-    """The scores' correlations and CSE's working correlation, for an even sample of pairs."""
-    attribution = case.attribution
-    if attribution.distances is None:
+    """Empty unless CSE is wanted."""
+    if case.attribution.distances is None:
         return xr.Dataset()
+    return _label_pairs(pair_correlations(case.attribution))
+
+
+def pair_correlations(attribution: Attribution) -> PairCorrelations:
+    assert attribution.distances is not None
     first_sites, second_sites = np.triu_indices(len(attribution.distances), 1)
     stride = 1 + len(first_sites) // _MOST_PAIRS
     pairs = first_sites[::stride], second_sites[::stride]
-    distances = attribution.distances[pairs]
     correlations = score_correlations(attribution.observed, attribution.signals, attribution.csei)
-    working = attribution.working
+    return PairCorrelations(
+        distances=attribution.distances[pairs],
+        of_scores=correlations[pairs],
+        working=attribution.working.matrix[pairs],
+        reach=attribution.working.reach,
+    )
+
+
+def _label_pairs(pairs: PairCorrelations) -> xr.Dataset:
     return xr.Dataset(
         {
-            "reach": labelled("", working.reach, "range of the working correlation", "km"),
-            "distance": labelled("pair", distances, "between two sites", "km"),
+            "reach": labelled("", pairs.reach, "range of the working correlation", "km"),
+            "distance": labelled("pair", pairs.distances, "between two sites", "km"),
             "score_correlation": labelled(
-                "pair", correlations[pairs], "correlation of their scores", "1"
+                "pair", pairs.of_scores, "correlation of their scores", "1"
             ),
-            "working_correlation": labelled(
-                "pair", working.matrix[pairs], "that which CSE uses", "1"
-            ),
+            "working_correlation": labelled("pair", pairs.working, "that which CSE uses", "1"),
         },
-        coords={"pair": np.arange(len(distances))},
+        coords={"pair": np.arange(len(pairs.distances))},
     )

@@ -32,6 +32,21 @@ class BootstrapIntervals(NamedTuple):
     """At 90%, as (kind, signal, end)."""
     failures: Floats
     """The number of refits that failed, as (kind,)."""
+    draws: Floats
+    """The refitted factors, as (draw, estimator, signal)."""
+
+
+class FactorEstimates(NamedTuple):
+    """All that is estimated of one case's scaling factors."""
+
+    by_kind: Floats
+    """(kind, signal, point)"""
+    deciding: Floats
+    """Those that give the verdicts, as (signal, point)."""
+    reliability: Floats
+    """The share of the information that is signal, as (signal,); NaN without a correction."""
+    bootstrap: BootstrapIntervals | None
+    cse_strays: bool
 
 
 def bootstrap_intervals(
@@ -48,7 +63,9 @@ def bootstrap_intervals(
         if len(factors) >= len(draws) / 2:
             limits[kind] = percentile_limits(factors, tail_shares(level))
             inner_limits[kind] = percentile_limits(factors, _INNER_SHARES)
-    return BootstrapIntervals(limits=limits, inner_limits=inner_limits, failures=failures)
+    return BootstrapIntervals(
+        limits=limits, inner_limits=inner_limits, failures=failures, draws=draws
+    )
 
 
 def estimates_by_kind(
@@ -79,49 +96,66 @@ def factor_coordinates(case: Case) -> xr.Dataset:
     )
 
 
-def factor_results(case: Case, rounds: Floats | None, level: float) -> xr.Dataset:
+def factor_estimates(
+    attribution: Attribution, rounds: Floats | None, level: float
+) -> FactorEstimates:
     """rounds: the bootstrap's factors, if any, as (round, reordering, estimator, signal)."""
-    attribution = case.attribution
     if attribution.corrected:
         reliability = attribution.corrected.reliability
     else:
         reliability = np.full(attribution.signal_count, np.nan)
-    results = factor_coordinates(case).assign(
-        reliability=labelled("signal", reliability, "share of the information that is signal", "1"),
-        deciding=labelled(
-            "signal point", attribution.deciding_estimates(level), "factor that gives the verdicts"
-        ),
-    )
-
     bootstrap = None
     if rounds is not None:
         draws = rounds.reshape(-1, len(ESTIMATORS), attribution.signal_count)
         bootstrap = bootstrap_intervals(attribution, draws, level)
-        results = results.assign(_bootstrap_variables(bootstrap, draws))
-        results.coords["estimator"] = list(ESTIMATORS)
-        failures = bootstrap.failures.max()
-        if failures > _MOST_FAILED * len(draws):
-            case.warnings.append(
-                f"{failures:.0f} of {len(draws)} bootstrap refits failed and are left out"
-            )
+    return FactorEstimates(
+        by_kind=estimates_by_kind(attribution, level, bootstrap),
+        deciding=attribution.deciding_estimates(level),
+        reliability=reliability,
+        bootstrap=bootstrap,
+        cse_strays=cse_strays(attribution),
+    )
 
-    estimates = estimates_by_kind(attribution, level, bootstrap)
-    strays = cse_strays(attribution)
-    results["scaling"] = labelled("kind signal point", estimates, "scaling factor")
-    results["cse_strays"] = labelled("", int(strays), "1 if CSE is far from CSE-I")
+
+def factor_results(case: Case, rounds: Floats | None, level: float) -> xr.Dataset:
+    factors = factor_estimates(case.attribution, rounds, level)
+    if factors.bootstrap:
+        _warn_of_failed_refits(case, factors.bootstrap)
     _warn_of_noisy_signals(case)
-    _warn_of_cse(case, strays)
+    _warn_of_cse(case, factors.cse_strays)
+    return _label_factors(case, factors)
+
+
+def _label_factors(case: Case, factors: FactorEstimates) -> xr.Dataset:
+    results = factor_coordinates(case).assign(
+        reliability=labelled(
+            "signal", factors.reliability, "share of the information that is signal", "1"
+        ),
+        deciding=labelled("signal point", factors.deciding, "factor that gives the verdicts"),
+    )
+    if factors.bootstrap:
+        results = results.assign(_bootstrap_variables(factors.bootstrap))
+        results.coords["estimator"] = list(ESTIMATORS)
+    results["scaling"] = labelled("kind signal point", factors.by_kind, "scaling factor")
+    results["cse_strays"] = labelled("", int(factors.cse_strays), "1 if CSE is far from CSE-I")
     return results
 
 
-def _bootstrap_variables(bootstrap: BootstrapIntervals, draws: Floats) -> dict[str, xr.Variable]:
+def _bootstrap_variables(bootstrap: BootstrapIntervals) -> dict[str, xr.Variable]:
     return {
         "failed_replicates": labelled("kind", bootstrap.failures, "bootstrap refits that failed"),
         "inner_limits": labelled(
             "kind signal end", bootstrap.inner_limits, "90% bootstrap interval"
         ),
-        "replicate": labelled("draw estimator signal", draws, "bootstrap scaling factor"),
+        "replicate": labelled("draw estimator signal", bootstrap.draws, "bootstrap scaling factor"),
     }
+
+
+def _warn_of_failed_refits(case: Case, bootstrap: BootstrapIntervals) -> None:
+    failures = bootstrap.failures.max()
+    refits = len(bootstrap.draws)
+    if failures > _MOST_FAILED * refits:
+        case.warnings.append(f"{failures:.0f} of {refits} bootstrap refits failed and are left out")
 
 
 def _warn_of_noisy_signals(case: Case) -> None:

@@ -42,6 +42,22 @@ class Subset:
     """The same from the pinned runs, or else the central one: the KKZ rule alone."""
 
 
+@dataclass(frozen=True)
+class RangesKept:
+    """The shares of the ensemble's range that subsets keep; see `sampling.range_kept`."""
+
+    by_case: Floats
+    """By the proposed runs, as (case,)."""
+    by_component: Floats
+    """The same of the scores, as (component,)."""
+    by_size: list[float]
+    """The mean over the cases, for the first 1, 2... runs of `Subset.order`."""
+    by_kkz_size: list[float]
+    """The same for `Subset.kkz_order`."""
+    by_chance: float
+    """The mean over the cases, and over random subsets as large as the proposed one."""
+
+
 def analyse(runs: Sequence[Run], settings: Select, context: Context) -> xr.Dataset:
     cases = changes(ensemble_cases(runs, settings, context), settings)
     cases.keep_with_models(_LEAST_MODELS)
@@ -68,14 +84,15 @@ def analyse(runs: Sequence[Run], settings: Select, context: Context) -> xr.Datas
         roles = _cluster_roles(components.scores[:, :leading], clusters, pinned, barred, warnings)
     order = sampling.farthest_first(components.scores, list(roles), barred)
     subset = Subset(roles=roles, order=order, kkz_order=kkz_order)
+    kept = _ranges_kept(values, components.scores, subset, context.random())
 
-    return _label(table, values, components, clusters, subset).assign_attrs(
+    return _label(table, components, clusters, subset, kept).assign_attrs(
         remark_attributes(cases.runs, warnings),
         title="Selection of runs",
         references="Mendlik (2016)",
         components=leading,
         rule=settings.rule,
-        range_kept_by_chance=sampling.range_kept_by_chance(values, len(roles), context.random()),
+        range_kept_by_chance=kept.by_chance,
     )
 
 
@@ -172,17 +189,26 @@ def _cluster_roles(
     return roles
 
 
-def _label(
-    table: xr.Dataset, values: Floats, components: Components, clusters: Clusters, subset: Subset
-) -> xr.Dataset:
-    """The table of changes with all that results.nc adds to it. values: (run, case)"""
+def _ranges_kept(
+    values: Floats, scores: Floats, subset: Subset, random: np.random.Generator
+) -> RangesKept:
+    """values: (run, case); scores: (run, component)"""
     chosen = list(subset.roles)
+    return RangesKept(
+        by_case=sampling.range_kept(values, chosen),
+        by_component=sampling.range_kept(scores, chosen),
+        by_size=sampling.range_kept_by_size(values, subset.order),
+        by_kkz_size=sampling.range_kept_by_size(values, subset.kkz_order),
+        by_chance=sampling.range_kept_by_chance(values, len(chosen), random),
+    )
+
+
+def _label(
+    table: xr.Dataset, components: Components, clusters: Clusters, subset: Subset, kept: RangesKept
+) -> xr.Dataset:
+    """The table of changes with all that results.nc adds to it."""
     rank = len(components.shares)
-    roles = [subset.roles.get(run, "") for run in range(len(values))]
-    range_kept = sampling.range_kept(values, chosen)
-    score_range_kept = sampling.range_kept(components.scores, chosen)
-    kept_by_size = sampling.range_kept_by_size(values, subset.order)
-    kept_by_kkz = sampling.range_kept_by_size(values, subset.kkz_order)
+    roles = [subset.roles.get(run, "") for run in range(table.sizes["run"])]
     return table.assign(
         score=labelled("run component", components.scores, "principal component score", "1"),
         loading=labelled("component case", components.loadings, "loading", "1"),
@@ -193,9 +219,9 @@ def _label(
         linkage=labelled("merge linkage_column", clusters.linkage, "SciPy linkage matrix"),
         cluster=labelled("run", clusters.of_run, "cluster"),
         role=labelled("run", roles, "why a run is chosen"),
-        range_kept=labelled("case", range_kept, "share of the range kept", "1"),
-        score_range_kept=labelled("component", score_range_kept, "the same of scores", "1"),
+        range_kept=labelled("case", kept.by_case, "share of the range kept", "1"),
+        score_range_kept=labelled("component", kept.by_component, "the same of scores", "1"),
         added_run=labelled("size", table.run.values[subset.order], "the run that is added"),
-        range_kept_with=labelled("size", kept_by_size, "share of the range kept", "1"),
-        range_kept_kkz=labelled("size", kept_by_kkz, "the same by the KKZ rule alone", "1"),
+        range_kept_with=labelled("size", kept.by_size, "share of the range kept", "1"),
+        range_kept_kkz=labelled("size", kept.by_kkz_size, "the same by the KKZ rule alone", "1"),
     ).assign_coords(size=np.arange(len(subset.order)) + 1, component=np.arange(rank) + 1)
