@@ -10,8 +10,9 @@ from statsmodels.multivariate.multivariate_ols import MultivariateLS
 
 from benchmarks.measure import Figure, at_two_sizes, fastest, race
 from climinfer.core.arrays import Floats
+from climinfer.core.seeds import Stream
 from climinfer.methods.compare.decisions import compare_pairs
-from climinfer.methods.compare.null import Stream, draw_null
+from climinfer.methods.compare.null import draw_null
 from climinfer.methods.compare.settings import Compare
 from climinfer.methods.compare.variables import label_comparison
 from climinfer.methods.compare.varx import Series, Varx

@@ -7,6 +7,7 @@ import numpy as np
 
 from benchmarks.measure import Figure, at_two_sizes, fastest, in_r, race
 from climinfer import api
+from climinfer.core.seeds import Stream
 from climinfer.methods.uncertainty import bootstrap
 from climinfer.methods.uncertainty.fit import Problem
 from climinfer.methods.uncertainty.likelihood import HALF_NORMAL_MEAN, HALF_NORMAL_SD
@@ -21,9 +22,7 @@ def measure(scratch: Path, quick: bool) -> Iterator[Figure]:
     yield from at_two_sizes("all five fits to {} synthetic models", fits, 38, scratch)
     skew = Problem.of("skew", sample).fit()
     count = 100 if quick else 1000
-    seconds = fastest(lambda: bootstrap.refits(skew, False, count, bootstrap.Stream(0, ""), 1), 1)[
-        0
-    ]
+    seconds = fastest(lambda: bootstrap.refits(skew, False, count, Stream(0, ""), 1), 1)[0]
     yield Figure(f"{count:,} bootstrap refits of skew", seconds, "s")
     table = np.c_[sample.family, sample.model, sample.values]
     theirs = in_r("uncertainty.R", ["lme4", "nlme", "mvtnorm"], scratch, runs=table)

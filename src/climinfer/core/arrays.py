@@ -25,3 +25,12 @@ def consecutive(numbers: Ints) -> list[slice]:
     """Slices of `numbers` within which each is one more than the one before."""
     edges = [0, *(np.flatnonzero(np.diff(numbers) != 1) + 1).tolist(), len(numbers)]
     return [slice(start, stop) for start, stop in pairwise(edges) if stop > start]
+
+
+def signs_of_largest(vectors: Floats) -> Floats:
+    """The sign of each row's element of largest size: from (vector, element) to (vector, 1).
+
+    An eigenvector's sign is arbitrary. Multiplying by these makes it the same on every machine.
+    """
+    largest = np.abs(vectors).argmax(axis=1)
+    return np.sign(np.take_along_axis(vectors, largest[:, None], axis=1))

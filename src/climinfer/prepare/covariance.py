@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from climinfer.core import limits
-from climinfer.core.arrays import Floats
+from climinfer.core.arrays import Floats, signs_of_largest
 from climinfer.core.errors import InputError
 
 _LEAST_SINGULAR_VALUE = 1e-5
@@ -61,8 +61,7 @@ class Covariance:
             root = np.vstack([root, np.diag(np.sqrt(errors))])
         _, singular_values, eofs = np.linalg.svd(root, full_matrices=False)
         rank = int((singular_values > _LEAST_SINGULAR_VALUE * singular_values[0]).sum())
-        largest_elements = eofs[np.arange(len(eofs)), np.abs(eofs).argmax(axis=1)]
-        signed_eofs = eofs * np.sign(largest_elements)[:, None]
+        signed_eofs = eofs * signs_of_largest(eofs)
         return cls(eofs=signed_eofs[:rank], variances=singular_values[:rank] ** 2)
 
     def shrunk(self, controls: Floats, least: float = 0) -> "Covariance":

@@ -10,6 +10,7 @@ import xarray as xr
 
 from climinfer.core.arrays import Floats, Ints
 from climinfer.core.errors import InputError, counted
+from climinfer.core.intervals import satterthwaite_dof
 from climinfer.io.run import Run
 from climinfer.prepare.covariance import Covariance
 from climinfer.prepare.diagnostic import Entries, Sampler, Vectors
@@ -116,7 +117,8 @@ def _estimate_noise(
 
     n segments give n - 1 degrees of freedom. If they overlap, they give 1.5 times as many as would
     fit without overlap (Lewis 2013, section 4, after Allen and Tett 1999), but at most n - 1.
-    These are then combined with those of the errors.
+    Satterthwaite's rule then combines these with those of the errors. It is climinfer's choice to
+    give it the controls' and the errors' variance, each summed over the entries.
 
     controls: (segment, entry).
     weights: (entry,).
@@ -132,9 +134,9 @@ def _estimate_noise(
         control_dof: float = segments - 1
         if overlapping:
             control_dof = min(_GAIN_FROM_OVERLAP * fitting, control_dof)
-        dof = _satterthwaite_dof(
-            variances=np.array([controls.var(axis=0, ddof=1).sum(), error_variances.sum()]),
-            dofs=np.array([control_dof, errors.dof]),
+        control_variance = controls.var(axis=0, ddof=1).sum()
+        dof = float(
+            satterthwaite_dof((control_variance, control_dof), (error_variances.sum(), errors.dof))
         )
     else:
         dof = errors.dof
@@ -145,20 +147,6 @@ def _estimate_noise(
         dof=dof,
         overlapping=overlapping,
     )
-
-
-def _satterthwaite_dof(variances: Floats, dofs: Floats) -> float:
-    """Satterthwaite's degrees of freedom for a sum of independently estimated variances.
-
-    An estimate V with v degrees of freedom has the variance 2 V^2 / v. Equating that of the sum
-    with the sum of those of its terms gives
-
-        dof = (sum_i V[i])^2 / sum_i (V[i]^2 / v[i]).
-
-    variances, dofs: V and v, (term,). It is climinfer's choice to take for V the controls' and the
-    errors' variance, each summed over the entries.
-    """
-    return float(variances.sum() ** 2 / np.sum(variances**2 / dofs))
 
 
 def _count_without_overlap(places: _Places) -> int:

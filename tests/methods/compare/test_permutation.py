@@ -12,8 +12,8 @@ from statsmodels.stats.multitest import multipletests
 
 from climinfer import api
 from climinfer.core.errors import InputError
+from climinfer.core.seeds import Stream
 from climinfer.methods.compare import decisions
-from climinfer.methods.compare.null import Stream
 from climinfer.methods.compare.permutation import Shuffler, Shuffling
 from climinfer.methods.compare.varx import Series, Varx
 from synthetic import varx_values, warned

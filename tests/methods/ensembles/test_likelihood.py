@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
+from climinfer.core.seeds import Stream
 from climinfer.methods.uncertainty import bootstrap, intervals
 from climinfer.methods.uncertainty.diagnostics import diagnose
 from climinfer.methods.uncertainty.fit import Problem, restricted_fit
@@ -85,7 +86,7 @@ def test_a_balanced_design_gives_the_analysis_of_variance_and_its_t_interval():
         [y.mean() - half, y.mean() + half], abs=1e-3
     )
     for kind in ("bootstrap", "nested"):
-        (lower, upper), *_ = intervals.of_kind(kind, fit, 0.9, 300, bootstrap.Stream(0, "")).limits
+        (lower, upper), *_ = intervals.of_kind(kind, fit, 0.9, 300, Stream(0, "")).limits
         assert 0.85 < (upper - lower) / (2 * half) < 1.45 and lower < y.mean() < upper
 
 
@@ -114,7 +115,7 @@ def test_fits_follow_a_change_of_units(seed):
 
 def test_bootstraps_do_not_depend_on_threads():
     fit = Problem.of("lmm-family", BALANCED).fit()
-    stream = bootstrap.Stream(1, "a")
+    stream = Stream(1, "a")
     one, two = (bootstrap.refits(fit, True, 6, stream, threads) for threads in (1, 2))
     assert np.array_equal(one, two, equal_nan=True) and len(set(one[:, 0])) == 6
 

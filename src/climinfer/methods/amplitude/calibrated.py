@@ -30,6 +30,7 @@ import numpy as np
 from scipy import special
 
 from climinfer.core.arrays import Floats
+from climinfer.core.intervals import satterthwaite_dof
 from climinfer.methods.amplitude.moments import (
     OBSERVED,
     PAIR,
@@ -88,8 +89,9 @@ class _AmplitudeTest:
         variance = from_sampling + from_calibration
 
         sampling_dof = np.maximum(n / inflation - 1, 1)
+        # Shares stand in for the variances, whose squares could underflow.
         share = from_calibration / variance
-        dof = 1 / ((1 - share) ** 2 / sampling_dof + share**2 / self.calibration_error.dof)
+        dof = satterthwaite_dof((1 - share, sampling_dof), (share, self.calibration_error.dof))
         return 2 * special.stdtr(dof, -np.abs(departure) / np.sqrt(variance))
 
 

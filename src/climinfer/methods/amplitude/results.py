@@ -14,8 +14,8 @@ from climinfer.methods.amplitude.moments import INDICATORS, Indicators, member_r
 from climinfer.methods.amplitude.outcomes import OUTCOMES
 from climinfer.methods.amplitude.proxy import ProxyLine
 from climinfer.methods.amplitude.recommendation import ENSEMBLE_MEAN
-from climinfer.methods.amplitude.sets import POINTS
 from climinfer.methods.shared.labels import labelled, stacked
+from climinfer.methods.shared.verdicts import POINTS
 
 
 def labelled_results(

@@ -12,9 +12,8 @@ from climinfer.core.arrays import Floats
 from climinfer.methods.amplitude.factor import FIRST, SPECIFIC
 from climinfer.methods.amplitude.moments import OBSERVED, PAIR, SIMULATION
 from climinfer.methods.amplitude.structures import Structure
-from climinfer.methods.shared.verdicts import quadratic_limits
+from climinfer.methods.shared.verdicts import POINTS, quadratic_limits
 
-POINTS = ("estimate", "lower", "upper")
 ESTIMATE, LOWER, UPPER = range(len(POINTS))
 LIMITS = slice(LOWER, None)
 

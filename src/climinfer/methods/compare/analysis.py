@@ -8,13 +8,13 @@ from scipy.cluster import hierarchy
 
 from climinfer.core.arrays import Ints
 from climinfer.core.errors import InputError, suggestion
+from climinfer.core.seeds import Stream
 from climinfer.io.results import remark_attributes
 from climinfer.io.run import Run
 from climinfer.methods.compare import cautions, diagnostics, patterns, sizes, variables
 from climinfer.methods.compare.alignment import aligned_series
 from climinfer.methods.compare.decisions import compare_pairs
 from climinfer.methods.compare.nested import Fit
-from climinfer.methods.compare.null import Stream
 from climinfer.methods.compare.settings import Compare
 from climinfer.methods.compare.subjects import Subject, choose_subjects, pairs_of
 from climinfer.methods.compare.varx import Series, Varx

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from climinfer.core.arrays import Bools, Floats, Ints
+from climinfer.core.seeds import Stream
 from climinfer.methods.compare import nested, thresholds
 from climinfer.methods.compare.nested import NOISE_STEP, TOTAL, Deviances, Fit
-from climinfer.methods.compare.null import Stream
 from climinfer.methods.compare.permutation import Shuffler, Shuffling
 from climinfer.methods.compare.settings import Compare
 from climinfer.methods.compare.thresholds import ChiSquare, Drawn

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
-from climinfer.core.arrays import Floats, Ints
+from climinfer.core.arrays import Floats, Ints, signs_of_largest
 from climinfer.methods.compare.nested import Fit, block_layout
 
 
@@ -55,7 +55,7 @@ def noise_patterns(first: Fit, second: Fit) -> Floats:
     second_covariance = second.cross_products / second.dof
     _, rising_vectors = linalg.eigh(second_covariance, first_covariance)
     patterns = (first_covariance @ rising_vectors[:, ::-1]).T
-    return patterns * _signs(patterns)
+    return patterns * signs_of_largest(patterns)
 
 
 def block_discriminants(first: Fit, second: Fit, blocks: Sequence[Ints]) -> list[Discriminants]:
@@ -90,7 +90,7 @@ def block_discriminants(first: Fit, second: Fit, blocks: Sequence[Ints]) -> list
         conditions = np.zeros((modes, predictors))
         block_root = difference_root[block, block]  # Li
         conditions[:rank] = np.linalg.solve(block_root.T, u[:, :rank]).T / np.sqrt(dof)
-        signs = _signs(patterns)
+        signs = signs_of_largest(patterns)
         discriminants.append(
             Discriminants(
                 strengths=np.pad(strengths, (0, modes - rank)),
@@ -120,12 +120,3 @@ def _shifts(unscaled: Floats, difference_root: Floats, z: Floats, block: slice) 
     weighted_difference = np.linalg.solve(difference_root[earlier, earlier].T, z[earlier])
     first_shift, second_shift = unscaled[:, block, earlier] @ weighted_difference
     return np.array([first_shift, -second_shift])
-
-
-def _signs(patterns: Floats) -> Floats:
-    """The sign of each pattern's largest entry, as (mode, 1).
-
-    An eigenvector's sign is arbitrary. Multiplying by these makes it the same on every machine.
-    """
-    largest = np.abs(patterns).argmax(axis=1)
-    return np.sign(np.take_along_axis(patterns, largest[:, None], axis=1))

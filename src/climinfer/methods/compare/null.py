@@ -5,7 +5,6 @@ The symbols and axes are those of `nested`.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -19,13 +18,6 @@ _TIE = 1e-7
 """A shuffle that deals the years as they were gives the observed deviance, up to this rounding."""
 _LEAST_RATIO = 1e-300
 """Keeps the logarithm finite where a drawn variance ratio rounds to 0."""
-
-
-class Stream(NamedTuple):
-    """What an analysis's random draws depend on."""
-
-    seed: int
-    analysis: str
 
 
 @dataclass(frozen=True)

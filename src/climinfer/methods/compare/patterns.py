@@ -12,6 +12,7 @@ from climinfer.io.store import Patterns
 from climinfer.methods.compare.discriminants import block_discriminants, noise_patterns
 from climinfer.methods.compare.nested import Fit
 from climinfer.methods.compare.varx import Varx
+from climinfer.methods.shared.labels import labelled
 
 
 @dataclass(frozen=True)
@@ -57,30 +58,30 @@ def candidate_modes(
 
 
 def label_modes(candidates: Sequence[Modes], order: int, units: str) -> xr.Dataset:
-    def by_pair(dims: str, values: Sequence[Floats | None], meaning: str, unit: str) -> xr.Variable:
-        attrs = {"long_name": meaning, "units": unit}
-        return xr.Variable(["pair", *dims.split()], np.array(values), attrs)
-
     results = xr.Dataset(coords={"side": ["reference", "candidate"]})
-    patterns = [modes.patterns for modes in candidates]
-    results["pattern"] = by_pair(
-        "tested mode component", patterns, "pattern of each discriminant", units
+    patterns = np.array([modes.patterns for modes in candidates])
+    results["pattern"] = labelled(
+        "pair tested mode component", patterns, "pattern of each discriminant"
     )
     if candidates[0].initial_conditions is not None:
-        conditions = [modes.initial_conditions for modes in candidates]
-        responses = [modes.responses for modes in candidates]
+        conditions = np.array([modes.initial_conditions for modes in candidates])
+        responses = np.array([modes.responses for modes in candidates])
         results.coords["lag"] = np.arange(order) + 1
-        results["initial_condition"] = by_pair(
-            "mode lag component", conditions, "optimal initial condition", units
+        results["initial_condition"] = labelled(
+            "pair mode lag component", conditions, "optimal initial condition"
         )
-        results["response"] = by_pair(
-            "mode side component", responses, "one-step response to it", units
+        results["response"] = labelled(
+            "pair mode side component", responses, "one-step response to it"
         )
+    # These have the data's units even if those are blank, which `labelled` would leave out.
+    for variable in results.data_vars.values():
+        variable.attrs["units"] = units
+
     if candidates[0].cycle_forcings is not None:
-        forcings = [modes.cycle_forcings for modes in candidates]
+        forcings = np.array([modes.cycle_forcings for modes in candidates])
         results.coords["month"] = np.arange(12) + 1
-        results["cycle"] = by_pair(
-            "mode side month", forcings, "annual-cycle forcing of each pattern", "1"
+        results["cycle"] = labelled(
+            "pair mode side month", forcings, "annual-cycle forcing of each pattern", "1"
         )
     return results
 

@@ -30,10 +30,10 @@ from typing import NamedTuple
 import numpy as np
 
 from climinfer.core.arrays import Bools, Floats, Ints
-from climinfer.core.seeds import generator
+from climinfer.core.seeds import Stream
 from climinfer.methods.compare import nested
 from climinfer.methods.compare.nested import NOISE_STEP, TOTAL
-from climinfer.methods.compare.null import Null, Stream
+from climinfer.methods.compare.null import Null
 from climinfer.methods.compare.shuffled_fits import FIRST_ALONE, SECOND_ALONE, residual_factors
 from climinfer.methods.compare.varx import Rows
 from climinfer.methods.compare.years import block_length, block_numbers
@@ -245,7 +245,7 @@ class Shuffler:
 
     def _arrangements(self, first_blocks: int, all_blocks: int) -> Bools:
         """Whether each block goes to the first series, as (block, draw)."""
-        random = generator(*self._settings.stream, "shuffles", first_blocks, all_blocks)
+        random = self._settings.stream.random("shuffles", first_blocks, all_blocks)
         unshuffled = np.arange(all_blocks) < first_blocks
         return random.permuted(np.tile(unshuffled, (self._settings.draws, 1)), axis=1).T
 

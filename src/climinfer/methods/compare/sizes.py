@@ -19,7 +19,7 @@ import numpy as np
 from scipy import special
 
 from climinfer.core.arrays import Bools, Floats
-from climinfer.core.intervals import tail_shares
+from climinfer.core.intervals import satterthwaite_dof, tail_shares
 from climinfer.methods.compare.varx import Rows, Series, Varx
 from climinfer.methods.compare.years import block_length, block_numbers
 
@@ -125,8 +125,8 @@ def differences(reference: Properties, candidate: Properties, level: float) -> F
     difference = candidate.values - reference.values
     difference[PHASE] = _wrap_angles(difference[PHASE])
     variance = reference.variances + candidate.variances
-    welch_dof = variance**2 / (
-        reference.variances**2 / reference.dof + candidate.variances**2 / candidate.dof
+    welch_dof = satterthwaite_dof(
+        (reference.variances, reference.dof), (candidate.variances, candidate.dof)
     )
     _, upper_share = tail_shares(level)
     half_width = special.stdtrit(welch_dof, upper_share) * np.sqrt(variance)

@@ -12,9 +12,9 @@ import numpy as np
 from scipy.special import chdtrc, chdtri
 
 from climinfer.core.arrays import Floats, Ints
-from climinfer.core.seeds import generator
+from climinfer.core.seeds import Stream
 from climinfer.methods.compare.nested import TOTAL, Deviances
-from climinfer.methods.compare.null import Null, Stream, draw_null
+from climinfer.methods.compare.null import Null, draw_null
 from climinfer.methods.compare.permutation import Shuffler
 
 
@@ -102,7 +102,7 @@ def by_monte_carlo(
     drawn = Drawn.missing(pair_count, steps)
     distinct_dofs, group_of_pair = np.unique(dofs, axis=0, return_inverse=True)
     for group, (first_dof, second_dof) in enumerate(distinct_dofs.tolist()):
-        random = generator(*stream, first_dof, second_dof)
+        random = stream.random(first_dof, second_dof)
         null = draw_null(components, (first_dof, second_dof), block_sizes, draws, random)
         in_group = np.flatnonzero(group_of_pair == group)
         drawn.threshold[in_group] = null.thresholds(levels)

@@ -19,6 +19,7 @@ from climinfer.methods.compare.subjects import Subject
 from climinfer.methods.compare.thresholds import Drawn
 from climinfer.methods.compare.varx import Series
 from climinfer.methods.shared.labels import labelled
+from climinfer.methods.shared.verdicts import POINTS
 
 
 def label_inputs(subjects: Sequence[Subject], all_series: Sequence[Series]) -> xr.Dataset:
@@ -96,7 +97,7 @@ def label_sizes(differences: Sequence[Floats]) -> xr.Dataset:
     meaning = "size of the candidate's difference; the delay is in days"
     return xr.Dataset(
         {"difference": labelled("pair property component point", differences, meaning)},
-        coords={"property": list(SIZES), "point": ["estimate", "lower", "upper"]},
+        coords={"property": list(SIZES), "point": list(POINTS)},
     )
 
 

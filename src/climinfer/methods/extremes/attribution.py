@@ -16,11 +16,10 @@ from climinfer.methods.extremes.cse import (
 )
 from climinfer.methods.extremes.scaling import ScalingFit, fit_csei
 from climinfer.methods.extremes.signals import EnsembleFit
+from climinfer.methods.shared.verdicts import POINTS
 
 ESTIMATORS = ("csei", "cse")
 """The paper's estimators, in their order along an `estimator` axis."""
-POINTS = ("estimate", "lower", "upper")
-"""What lies along a `point` axis."""
 
 
 @dataclass(frozen=True)

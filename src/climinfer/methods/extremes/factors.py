@@ -8,10 +8,11 @@ import xarray as xr
 from climinfer.core.arrays import Floats
 from climinfer.core.errors import listing
 from climinfer.core.intervals import tail_shares
-from climinfer.methods.extremes.attribution import ESTIMATORS, POINTS, Attribution
+from climinfer.methods.extremes.attribution import ESTIMATORS, Attribution
 from climinfer.methods.extremes.bootstrap import percentile_limits, successful_draws
 from climinfer.methods.extremes.cases import Case
 from climinfer.methods.shared.labels import labelled
+from climinfer.methods.shared.verdicts import POINTS
 
 KINDS = ("corrected", *ESTIMATORS)
 """What lies along a `kind` axis."""

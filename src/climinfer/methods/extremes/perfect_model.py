@@ -11,10 +11,10 @@ import xarray as xr
 
 from climinfer.core.arrays import Floats
 from climinfer.core.errors import InputError
-from climinfer.methods.extremes.attribution import POINTS
 from climinfer.methods.extremes.cases import Case
 from climinfer.methods.extremes.factors import KINDS, estimates_by_kind, factor_coordinates
 from climinfer.methods.shared.labels import labelled
+from climinfer.methods.shared.verdicts import POINTS
 
 
 def stand_in_estimates(case: Case, level: float, run_number: int) -> Floats:

@@ -8,9 +8,8 @@ from climinfer.methods.fingerprint.regression import Regression
 from climinfer.methods.fingerprint.separable import Separable
 from climinfer.methods.fingerprint.signals import Signals
 from climinfer.methods.shared.labels import labelled
+from climinfer.methods.shared.verdicts import POINTS
 from climinfer.prepare.covariance import Covariance
-
-_POINTS = ["estimate", "lower", "upper"]
 
 
 def labelled_regressions(
@@ -20,7 +19,7 @@ def labelled_regressions(
     leading_fit = fits[0]
     scan = by_truncation.values()
     # The shape is spelt out since the scan may be empty.
-    scan_shape = (len(scan), len(signals.names), len(_POINTS))
+    scan_shape = (len(scan), len(signals.names), len(POINTS))
     return xr.Dataset(
         {
             "scaling": labelled(
@@ -62,7 +61,7 @@ def labelled_regressions(
         coords={
             "estimator": list(by_estimator),
             "signal": signals.names,
-            "point": _POINTS,
+            "point": list(POINTS),
             "truncation": np.array(list(by_truncation), dtype=int),
         },
     )

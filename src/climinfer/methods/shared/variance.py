@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from climinfer.core.arrays import Floats
-from climinfer.core.intervals import critical_value
+from climinfer.core.intervals import critical_value, satterthwaite_dof
 from climinfer.methods.shared.verdicts import Estimate
 
 
@@ -37,10 +37,7 @@ class Variance(NamedTuple):
 
 
 def summed(parts: Iterable[Variance]) -> Variance:
-    """The variance of a sum of independent errors, with Satterthwaite's degrees of freedom:
-
-    v = sum(v_i),    dof = v^2 / sum(v_i^2 / dof_i).
-    """
-    values, dofs = np.array(list(parts)).T
-    total = float(values.sum())
-    return Variance(total, float(total**2 / np.sum(values**2 / dofs)) if total else np.inf)
+    """The variance of a sum of independent errors, with Satterthwaite's degrees of freedom."""
+    terms = list(parts)
+    total = float(np.sum([term.value for term in terms]))
+    return Variance(total, float(satterthwaite_dof(*terms)) if total else np.inf)

@@ -9,6 +9,8 @@ from climinfer.core.arrays import Bools, Floats
 from climinfer.io.summary import Row, notes
 from climinfer.methods.shared.labels import number
 
+POINTS = ("estimate", "lower", "upper")
+"""What lies along a `point` axis: the fields of an `Estimate`, in their order."""
 NOT_SIMULATED = "has a meaning only if the given signal is a simulated response; see `simulated`"
 
 

@@ -7,12 +7,12 @@ import numpy as np
 import xarray as xr
 
 from climinfer.core.errors import InputError, concerning, listing, suggestion
+from climinfer.core.seeds import Stream
 from climinfer.io.run import Run
 from climinfer.methods.shared.context import Context
 from climinfer.methods.shared.ensemble import Entry, ensemble_cases
 from climinfer.methods.shared.families import families_of
 from climinfer.methods.shared.labels import labelled, stacked
-from climinfer.methods.uncertainty.bootstrap import Stream
 from climinfer.methods.uncertainty.diagnostics import diagnose
 from climinfer.methods.uncertainty.fit import QUANTITIES, Problem
 from climinfer.methods.uncertainty.inference import infer

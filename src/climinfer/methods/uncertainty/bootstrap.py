@@ -1,24 +1,16 @@
 """The parametric and the nested bootstrap (Mendlik 2016, section 14.3)."""
 
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
 from climinfer.core.arrays import Floats
 from climinfer.core.intervals import tail_shares
 from climinfer.core.parallel import repeated
-from climinfer.core.seeds import generator
+from climinfer.core.seeds import Stream
 from climinfer.methods.uncertainty.fit import QUANTITIES, Fit, Problem
 
 _LEAST_REFITS = 10
-
-
-class Stream(NamedTuple):
-    """What a bootstrap's random numbers depend on: the study's seed, and a name for the case."""
-
-    seed: int
-    name: str
 
 
 def refits(fit: Fit, nested: bool, count: int, stream: Stream, threads: int) -> Floats:
@@ -33,7 +25,7 @@ def refits(fit: Fit, nested: bool, count: int, stream: Stream, threads: int) -> 
 
 def _refit(fit: Fit, nested: bool, stream: Stream, replicate: int) -> Floats:
     problem = fit.problem
-    random = generator(stream.seed, stream.name, problem.name, nested, replicate)
+    random = stream.random(problem.name, nested, replicate)
     if nested:
         sample, drawn_families = problem.sample.resampled(random)
     else:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from climinfer.core.arrays import Floats
+from climinfer.core.seeds import Stream
 from climinfer.methods.shared.verdicts import Estimate
-from climinfer.methods.uncertainty.bootstrap import Stream
 from climinfer.methods.uncertainty.fit import Fit, Problem, normal_fit, restricted_fit
 from climinfer.methods.uncertainty.information import standard_errors
 from climinfer.methods.uncertainty.intervals import Intervals, calibrated_change, of_kind

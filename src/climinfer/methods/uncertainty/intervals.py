@@ -11,6 +11,7 @@ from scipy import optimize
 
 from climinfer.core.arrays import Floats
 from climinfer.core.intervals import critical_value
+from climinfer.core.seeds import Stream
 from climinfer.methods.uncertainty import bootstrap
 from climinfer.methods.uncertainty.fit import Fit, Held, normal_fit, restricted_fit
 from climinfer.methods.uncertainty.information import standard_errors
@@ -30,7 +31,7 @@ class Intervals(NamedTuple):
 
 
 def of_kind(
-    kind: str, fit: Fit, level: float, replicates: int, stream: bootstrap.Stream, threads: int = 1
+    kind: str, fit: Fit, level: float, replicates: int, stream: Stream, threads: int = 1
 ) -> Intervals:
     """The intervals that a study names `kind`. Only the bootstraps use the last three arguments."""
     if kind in BOOTSTRAPS:

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from climinfer.methods.shared.labels import labelled
-from climinfer.methods.shared.verdicts import Estimate
+from climinfer.methods.shared.verdicts import POINTS, Estimate
 from climinfer.methods.uncertainty.diagnostics import LEVELS, VARIANCES, Diagnostics
 from climinfer.methods.uncertainty.fit import QUANTITIES, per_quantity
 from climinfer.methods.uncertainty.inference import Inference
@@ -57,7 +57,7 @@ def label_shares(shares: Sequence[Estimate]) -> xr.Dataset:
     meaning = "share of the variance of a run's change"
     return xr.Dataset(
         {"variance_share": labelled("source limit", shares, meaning, "1")},
-        coords={"source": list(SOURCES), "limit": ["estimate", "lower", "upper"]},
+        coords={"source": list(SOURCES), "limit": list(POINTS)},
     )
 
 

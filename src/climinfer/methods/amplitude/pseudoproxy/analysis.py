@@ -22,10 +22,10 @@ from climinfer.methods.amplitude.pseudoproxy.experiments import (
     pseudo_proxies,
 )
 from climinfer.methods.amplitude.pseudoproxy.settings import Pseudoproxy
-from climinfer.methods.amplitude.sets import POINTS
 from climinfer.methods.amplitude.settings import MODELS
 from climinfer.methods.shared.context import Context
 from climinfer.methods.shared.labels import labelled, stacked
+from climinfer.methods.shared.verdicts import POINTS
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from climinfer.core.noise import red, tailed
-from climinfer.core.seeds import generator
+from climinfer.core.seeds import Stream, generator
 from climinfer.methods.compare import sizes, wording
 from climinfer.methods.compare.calibration.settings import CompareTrial
 from climinfer.methods.compare.decisions import Comparison, compare_pairs, holm
 from climinfer.methods.compare.nested import TOTAL, Fit
-from climinfer.methods.compare.null import Stream, draw_null
+from climinfer.methods.compare.null import draw_null
 from climinfer.methods.compare.residuals import ljung_box, whiteness
 from climinfer.methods.compare.settings import SHUFFLES_IN_HOLM_TAIL, SHUFFLES_IN_TAIL, Compare
 from climinfer.methods.compare.varx import Rows, Series, Varx
@@ -95,7 +95,7 @@ def trial(settings: CompareTrial, level: float, random: np.random.Generator) -> 
         pairs=np.array([(_REFERENCE, candidate) for candidate in range(1, len(all_series))]),
         blocks={step: columns[step] for step in ("ar", "cycle")},
         settings=_analysis_settings(alpha, settings.candidates),
-        stream=Stream(seed=int(random.integers(2**62)), analysis=""),
+        stream=Stream(seed=int(random.integers(2**62)), name=""),
     )
 
     dofs = (fits[_REFERENCE].dof, fits[_LIKE_CANDIDATE].dof)

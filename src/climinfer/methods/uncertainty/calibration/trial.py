@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from climinfer.core.arrays import Floats
+from climinfer.core.seeds import Stream
 from climinfer.methods.shared.trials.ensemble import unbalanced_design
 from climinfer.methods.shared.trials.outcome import Outcome, interval
 from climinfer.methods.uncertainty import intervals
-from climinfer.methods.uncertainty.bootstrap import Stream
 from climinfer.methods.uncertainty.calibration.settings import UncertaintyTrial
 from climinfer.methods.uncertainty.fit import QUANTITIES, Problem, quantities_of, restricted_fit
 from climinfer.methods.uncertainty.likelihood import (
