@@ -92,7 +92,8 @@ def draw_null(
         block i  E[i] ~ W(n + K[1] + ... + K[i-1])       E[i+1] - E[i] ~ W(K[i])
 
     The two matrices of a step are independent. So are the steps' deviances (Sect. B7), and each
-    step therefore draws a new pair of matrices.
+    step therefore draws a new pair of matrices. The paper counts the noise as its first hypothesis,
+    so block i and K[i] here are its block i + 1 and K[i+1].
 
     dofs: v and v*.
     block_sizes: K[i], in the order of testing.

@@ -78,9 +78,9 @@ def variance_under_ar1(weights: Floats, scores: Floats, terms: int) -> Variance:
 
         A[t,v] = sum_s weights[s,t] scores[s,v].
 
-    Row t of A is a sample, over the years v, of what year t adds to the sum. With dof = years - 1 -
-    terms, C = A A' / dof is the covariance of what years t and u would add under the same weather.
-    It holds the dependence between sites, and the memory makes it fade with the lag:
+    Row t of A is a sample, over the years v, of what year t adds to the sum. So the covariance of
+    what years t and u would add under the same weather is C = A A' / (years - 1 - terms). It holds
+    the dependence between sites, and the memory makes it fade with the lag:
 
         variance = sum_(t,u) C[t,u] memory^|t - u|.
 
