@@ -3,13 +3,18 @@
 from job import Job, run
 
 from climinfer.io.results import read_results, recorded
-from climinfer.plots.style import save_plots
+from climinfer.plots.saving import save_plots
 from climinfer.study.registry import METHODS
 
 
 def main(job: Job) -> None:
     method, results = METHODS[job.params["method"]], read_results(job.input.results)
-    save_plots(method.figures().plots(results), job.output.figures, recorded(results, "synthetic"))
+    save_plots(
+        method.figures().plots(results),
+        job.output.figures,
+        recorded(results, "synthetic"),
+        job.threads,
+    )
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from climinfer.methods.describe import analysis as describe
 from climinfer.methods.describe.figures import plots as describe_plots
 from climinfer.methods.describe.settings import Describe
 from climinfer.methods.shared.context import Context
-from climinfer.plots.style import save_plots
+from climinfer.plots.saving import save_plots
 from climinfer.prepare.laplacian import laplacian_basis
 from climinfer.prepare.space import project
 from synthetic import monthly_run, rotated_grid, varx_values

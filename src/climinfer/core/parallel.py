@@ -10,6 +10,8 @@ from typing import TypeVar
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
+from climinfer.core.forks import can_fork
+
 T = TypeVar("T")
 
 
@@ -21,7 +23,7 @@ def repeated(
         stack.enter_context(threadpool_limits(1))
         results = map(function, numbers)
         if threads > 1 and len(numbers) > 1:
-            start = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+            start = multiprocessing.get_context("fork" if can_fork() else "spawn")
             pool = stack.enter_context(ProcessPoolExecutor(min(threads, len(numbers)), start))
             results = pool.map(function, numbers, chunksize=1 + len(numbers) // (20 * threads))  # type: ignore[assignment]
         # A job's own output goes to its log, but progress belongs on the screen.

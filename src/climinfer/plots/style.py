@@ -1,18 +1,15 @@
-"""The look of all figures, and how they are saved."""
+"""The look of all figures."""
 
 import math
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
-
-from climinfer.core.files import whole, write_json
 
 # The palette of Okabe and Ito, which stays distinct under the common kinds of colour blindness.
 BLUE = "#0072B2"
@@ -38,6 +35,7 @@ _STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # Names come from users' files, and may hold `$`.
     "font.size": 9,
     "axes.titlesize": 9.5,
+    "axes.titley": 1.0,  # Otherwise every drawing looks for ticks that a title should avoid.
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.axisbelow": True,
@@ -98,21 +96,6 @@ def _mark_as_synthetic(figure: Figure) -> None:
     figure.text(
         1 - margin / 2, 0.5, "SYNTHETIC DATA", rotation=90, ha="center", va="center", **look
     )
-
-
-def save_plots(plots: Iterable[Plot], folder: str | Path, synthetic: bool) -> None:
-    """Write PNG, PDF and captions.json."""
-    folder, captions = Path(folder), {}
-    for plot in styled(plots, synthetic):
-        with whole(folder / f"{plot.name}.png") as scratch:
-            plot.figure.savefig(scratch)
-        # With no engine at all, the layout stays and the PDF is drawn only once.
-        with mpl.rc_context({"figure.constrained_layout.use": False, "figure.autolayout": False}):
-            plot.figure.set_layout_engine(None)
-        with whole(folder / f"{plot.name}.pdf") as scratch:
-            plot.figure.savefig(scratch, metadata={"CreationDate": None})
-        captions[plot.name] = plot.caption
-    write_json(folder / "captions.json", captions)
 
 
 def panels(count: int, columns: int, height: float, **sharing: Any) -> tuple[Figure, list[Axes]]:
