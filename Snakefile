@@ -30,6 +30,7 @@ include: "rules/report.smk"
 
 onstart:
     claim(plan.output)
+    warm_start.preload([method.name for method in plan.methods()])
 
 
 onsuccess:

@@ -11,6 +11,12 @@ ROOT = Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).resolve(
 sys.path.insert(0, str(ROOT / "scripts"))
 
 import job as _puts_library_on_path
+import warm_start
+
+# It starts first, so that it imports while the study is planned.
+if workflow.is_main_process and not workflow.output_settings.dryrun:
+    warm_start.start_server()
+
 from climinfer.core.errors import InputError
 from climinfer.core.files import RESULT_FILES
 from climinfer.methods.registry import DEMO_PARTS
@@ -22,11 +28,9 @@ from climinfer.study.registry import METHODS
 
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
 MOST_THREADS = 8
+GIGABYTES_A_THREAD = 0.25
 STARTED = time.time()
 
-# Jobs stream blocks of one size. Without these, glibc hands each back to the system to be zeroed.
-os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(2**25))
-os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(2**27))
 
 
 def planned():
@@ -104,6 +108,18 @@ def gigabytes_behind(wildcards):
     """The size of the user's files behind a job. Its own input may be only an index of them."""
     job = plan.stages.get(wildcards.get("job")) or plan.analyses.get(wildcards.get("analysis"))
     return job.source_bytes / 1e9 if job else 0
+
+
+def reading_threads(wildcards):
+    """A job that reads the user's files gets a core for each few seconds' worth of them."""
+    if not plan.stages[wildcards.job].reads_source:
+        return 1
+    return min(MOST_THREADS, 1 + int(gigabytes_behind(wildcards) / GIGABYTES_A_THREAD))
+
+
+def drawing_threads():
+    """Several analyses keep the cores busy without sharing out their figures."""
+    return max(1, min(MOST_THREADS, workflow.cores // len(plan.analyses)))
 
 
 def memory(least_mb):

@@ -11,7 +11,7 @@ rule aggregate_time:
         job=stage_settings,
     message:
         "Aggregating in time ({wildcards.job})"
-    threads: 1
+    threads: reading_threads
     resources:
         mem_mb=memory(1000),
         runtime=minutes(15),
@@ -34,7 +34,7 @@ rule regrid:
         job=stage_settings,
     message:
         "Regridding ({wildcards.job})"
-    threads: 1
+    threads: reading_threads
     resources:
         mem_mb=memory(2000),
         runtime=minutes(15),
@@ -149,7 +149,7 @@ rule aggregate_space:
         job=stage_settings,
     message:
         "Aggregating in space ({wildcards.job})"
-    threads: 1
+    threads: reading_threads
     resources:
         mem_mb=memory(1000),
         runtime=minutes(15),

@@ -10,6 +10,12 @@ from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import Any
 
+import warm_start
+
+# Every script imports this first, so nothing heavy has been imported yet.
+if hasattr(sys.modules["__main__"], "__real_file__"):
+    warm_start.hand_over(sys.modules["__main__"].__real_file__)
+
 # The library lies in src/ in a checkout, and around the workflow in an installed package.
 _ROOT = Path(__file__).resolve().parents[1]
 _LIBRARY = str(_ROOT / "src" if (_ROOT / "src").is_dir() else _ROOT.parents[1])
@@ -18,6 +24,9 @@ if _LIBRARY not in sys.path:
 
 # Inputs are only read and outputs have one writer, and shared file systems often cannot lock.
 os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
+# Jobs stream blocks of one size. Without these, glibc hands each back to the system to be zeroed.
+os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(2**25))
+os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(2**27))
 
 from climinfer.core.errors import InputError  # noqa: E402
 

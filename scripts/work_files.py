@@ -8,6 +8,7 @@ from job import Job
 from climinfer.core.provenance import file_record
 from climinfer.core.settings import Settings
 from climinfer.io.store import Product, read_products, write_product
+from climinfer.io.streaming import Split
 
 
 class WorkFiles:
@@ -26,7 +27,8 @@ class WorkFiles:
         remarks = [f"note: {note}" for run in product.runs for note in run.notes]
         remarks += [f"warning: {warning}" for run in product.runs for warning in run.warnings]
         print(*dict.fromkeys(remarks), sep="\n")
-        write_product(self.job.output[0], replace(product, inputs=self.user_files))
+        split = Split(threads=self.job.threads, **self.job.params["split"])
+        write_product(self.job.output[0], replace(product, inputs=self.user_files), split)
 
     def apply(self, stage: Callable[..., Product], settings: Settings) -> None:
         """Call a stage's function on the inputs that the plan names, and write what it gives."""

@@ -115,7 +115,8 @@ def _is_study(name: str) -> bool:
 
 
 def _run(arguments: list[str]) -> NoReturn:
-    os.execv(sys.executable, [sys.executable, "-m", "snakemake", *snakemake_arguments(arguments)])
+    launcher = str(_WORKFLOW / "scripts" / "launch.py")
+    os.execv(sys.executable, [sys.executable, launcher, *snakemake_arguments(arguments)])
 
 
 def _init(method: str, path: Path) -> int:

@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 
 from climinfer.study import dataset_files
+from climinfer.study import plan as plan_module
 from climinfer.study.plan import Plan
 from climinfer.study.schema import Study
 
@@ -48,3 +49,9 @@ def test_analyses_share_the_stages_that_they_have_in_common(stages):
 def test_a_large_dataset_is_split_by_model(stages, monkeypatch):
     monkeypatch.setattr(dataset_files, "SPLIT_BYTES", 10)
     assert stages({"space": "mean"}) == ["read", "read", "space", "space"]
+
+
+def test_the_stage_that_reads_a_large_model_is_shared_over_jobs(stages, monkeypatch):
+    monkeypatch.setattr(plan_module, "JOB_BYTES", 30)
+    planned = stages({"time": {"over": "year"}, "space": "mean"})
+    assert planned == ["read", "space", "time", "time", "time"]

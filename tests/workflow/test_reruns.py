@@ -92,3 +92,18 @@ def test_an_input_replaced_by_an_older_file_leaves_no_stale_result(home):
     assert float(summary(home / "results/study/whole")["all", "mean"]["estimate"]) == pytest.approx(
         before + 2
     )
+
+
+def test_a_stage_that_is_shared_over_jobs_gives_the_same_table(home, tmp_path):
+    project = shutil.copytree(home / "project", tmp_path / "project")
+    plan = project / "src/climinfer/study/plan.py"
+    size = write_field(tmp_path / "A.nc", field(120)).stat().st_size
+    plan.write_text(plan.read_text().replace("8_000_000_000", str(size // 3 + 1)))
+    (tmp_path / "study.yaml").write_text(STUDY)
+    for name, root in (("whole", ROOT), ("shared", project)):
+        target = tmp_path / name / "north/summary.csv"
+        climinfer(
+            "run", "study.yaml", target, "--config", f"output={name}", cwd=tmp_path, root=root
+        )
+    assert len(list(tmp_path.glob("shared/_work/time.*"))) == 3
+    assert summary(tmp_path / "shared/north") == summary(tmp_path / "whole/north")

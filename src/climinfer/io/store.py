@@ -18,11 +18,12 @@ from climinfer.core.arrays import Floats
 from climinfer.core.errors import concerning
 from climinfer.core.files import whole
 from climinfer.io.accumulation import Increments
-from climinfer.io.cf.handles import keeping_open, opened
+from climinfer.io.cf.handles import opened
 from climinfer.io.cf.values import Source, Stored
 from climinfer.io.codes import Codes
 from climinfer.io.grids import Components, Curvilinear, Rectilinear, Space, Stations
 from climinfer.io.run import AnomalyBase, Run, SegmentOrigin
+from climinfer.io.streaming import Split, write_values
 from climinfer.io.timeaxis import TimeAxis
 
 
@@ -85,12 +86,15 @@ _TYPES = {
 }
 
 
-def write_product(path: str | Path, product: Product) -> None:
+def write_product(path: str | Path, product: Product, split: Split | None = None) -> None:
+    """Of several jobs that share the work, only the first describes the product."""
     path = Path(path).absolute()
-    with whole(path) as scratch, netCDF4.Dataset(scratch, "w") as file, keeping_open():
+    split = split or Split([str(path)])
+    with whole(path) as scratch, netCDF4.Dataset(scratch, "w") as file:
         file.set_fill_off()
         packer = _Packer(path.parent)
-        packer.pack(replace(product, runs=_stream(file, str(path), product.runs)))
+        runs = write_values(file, product.runs, split)
+        packer.pack(replace(product, runs=runs) if split.job == 0 else Product())
         text = json.dumps(packer.objects).encode()
         pools = {"description": np.frombuffer(text, dtype=np.uint8)}
         pools |= {kind: np.concatenate(parts) for kind, parts in packer.pools.items() if parts}
@@ -130,33 +134,6 @@ def read_product(path: str | Path) -> Product:
 def read_products(paths: Iterable[str | Path]) -> Product:
     """Several work files as one."""
     return Product.joined([read_product(path) for path in paths])
-
-
-def _stream(file: Any, path: str, runs: Sequence[Run]) -> tuple[Run, ...]:
-    """Write computed values, in one variable for all runs with the same number of cells."""
-    lengths: dict[int, int] = {}
-    starts = {}
-    for run in runs:
-        kept = run.values.totals if isinstance(run.values, Increments) else run.values
-        if not isinstance(kept, Stored):
-            starts[run] = lengths.get(run.space.size, 0)
-            lengths[run.space.size] = starts[run] + len(run.time)
-    sources = {}
-    for size, length in lengths.items():
-        name, dims = f"values_{size}", (f"step_{size}", f"cell_{size}")
-        file.createDimension(dims[0], length)
-        file.createDimension(dims[1], size)
-        file.createVariable(name, "f8", dims, contiguous=True, fill_value=False)
-        sources[size] = Source(path, name, dims[0], {dims[1]: np.arange(size)})
-    written = []
-    for run in runs:
-        if run in starts:
-            source, positions = sources[run.space.size], starts[run] + np.arange(len(run.time))
-            for steps, block in run.blocks():
-                file[source.variable][positions[steps[0]] : positions[steps[-1]] + 1] = block
-            run = replace(run, values=Stored((source,), np.zeros_like(positions), positions))
-        written.append(run)
-    return tuple(written)
 
 
 class _Packer:

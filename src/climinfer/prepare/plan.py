@@ -35,6 +35,11 @@ class Stage(StrEnum):
         """The other stages treat each run alone, so their work can be split over jobs."""
         return self in (Stage.COMMON_MASK, Stage.BASIS, Stage.WHITEN, Stage.REGIONS, Stage.SEASONS)
 
+    @property
+    def computes_any_span_alone(self) -> bool:
+        """Whether some steps of its result need only the matching steps of its data."""
+        return self in (Stage.TIME, Stage.REGRID, Stage.SPACE)
+
 
 class TimeSteps(Settings):
     """The settings of the time stage. Blocks are counted from the start of the period."""

@@ -48,12 +48,19 @@ def _imported(source: str, importer: Path) -> list[Path]:
 
 
 def _files(names: Iterable[str], importer: Path) -> list[Path]:
-    files = set()
-    for parts in (name.split(".") for name in names):
-        if parts[0] != "climinfer" and importer.parent.name != "scripts":
-            continue
-        home = _SOURCE if parts[0] == "climinfer" else importer.parent
-        for depth in range(1, len(parts) + 1):
-            stem = home.joinpath(*parts[:depth])
-            files |= {stem.with_suffix(".py"), stem / "__init__.py"}
-    return [file for file in files if file.is_file()]
+    """Only a script imports modules that lie beside it."""
+    scripts = importer.parent if importer.parent.name == "scripts" else None
+    files: list[Path] = []
+    for name in names:
+        home = _SOURCE if name.partition(".")[0] == "climinfer" else scripts
+        files += _along(name, home) if home else []
+    return list(dict.fromkeys(files))
+
+
+@cache
+def _along(name: str, home: Path) -> tuple[Path, ...]:
+    """The files of a dotted name and of the packages above it."""
+    above, _, _ = name.rpartition(".")
+    stem = home.joinpath(*name.split("."))
+    files = (file for file in (stem.with_suffix(".py"), stem / "__init__.py") if file.is_file())
+    return (*(_along(above, home) if above else ()), *files)

@@ -6,10 +6,11 @@ that prepare a dataset alike therefore share it, and a change can never leave a 
 
 import hashlib
 import json
+import math
 import re
 import time
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,10 +19,16 @@ from climinfer.core.files import shapefile_companions, size_and_date
 from climinfer.core.settings import NamedFile, Settings, walk
 from climinfer.methods.shared.interface import Method
 from climinfer.methods.shared.settings import Analysis
-from climinfer.prepare.plan import Node, Read, Step, plan_group
+from climinfer.prepare.plan import Node, Read, Stage, Step, plan_group
 from climinfer.study.dataset_files import DatasetFiles
 from climinfer.study.registry import METHODS
 from climinfer.study.schema import Study
+
+JOB_BYTES = 8_000_000_000
+"""The stage that reads the user's files is shared over jobs, so that none reads more than this."""
+
+Part = list[str]
+"""The work files that hold one product: one, or one for each job that shares its values."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +39,8 @@ class Job:
     inputs: dict[str, list[str]]
     source_bytes: int = 0
     """The size of the user's files behind it."""
+    reads_source: bool = False
+    """Whether it reads those files, and not values that an earlier job has stored."""
 
     @property
     def watched(self) -> dict[str, list[str]]:
@@ -48,7 +57,7 @@ class Plan:
         self.work, self.logs = output / "_work", output / "_logs"
         self.files = DatasetFiles(study, study_file.parent.resolve(), output)
         self.stages: dict[str, Job] = {}
-        self._planned: dict[Node, list[str]] = {}
+        self._planned: dict[Node, list[Part]] = {}
         self.analyses = {name: self._analysis(name, keys) for name, keys in study.analyses.items()}
         titles = {name: keys.title for name, keys in study.analyses.items()}
         self.report = self._stamped("_report", {"study": study_file.stem, "titles": titles}, {})
@@ -91,18 +100,18 @@ class Plan:
         )
 
     def _work_files(self, nodes: Iterable[Node]) -> list[str]:
-        """Plan the jobs that lead to these steps, and give the files that they end in."""
-        paths = []
-        for node in nodes:
-            if node not in self._planned:
-                self._planned[node] = (
-                    self._read_jobs(node) if isinstance(node, Read) else self._step_jobs(node)
-                )
-            paths += self._planned[node]
-        return paths
+        return [path for node in nodes for part in self._parts(node) for path in part]
 
-    def _read_jobs(self, read: Read) -> list[str]:
-        work_files = []
+    def _parts(self, node: Node) -> list[Part]:
+        """Plan the jobs that lead to a step, and give the files that it ends in."""
+        if node not in self._planned:
+            self._planned[node] = (
+                self._read_jobs(node) if isinstance(node, Read) else self._step_jobs(node)
+            )
+        return self._planned[node]
+
+    def _read_jobs(self, read: Read) -> list[Part]:
+        parts = []
         for files, dataset in self.files.parts(read.dataset):
             paths = list(dict.fromkeys(file.path for file in files))
             settings = {
@@ -113,11 +122,13 @@ class Plan:
             }
             params = {"settings": json.loads(json.dumps(settings)), "user_files": paths}
             present = [path for path in paths if not self.files.is_promised(path)]
-            work_files.append(self._job("read", read.dataset, params, {"files": paths}, present))
-        return work_files
+            size = sum(size for size, _ in _states(present))
+            job = Job(params, {"files": paths}, size)
+            parts.append(self._add("read", read.dataset, job, present))
+        return parts
 
-    def _step_jobs(self, step: Step) -> list[str]:
-        """One job for each of the work files of its data, unless the stage needs them all."""
+    def _step_jobs(self, step: Step) -> list[Part]:
+        """One product for each part of its data, unless the stage needs them all."""
         inputs = {name: self._work_files(nodes) for name, nodes in step.inputs.items()}
         outlines = _named_files(step.settings)
         params = {
@@ -126,32 +137,52 @@ class Plan:
             "user_files": outlines,
         }
         inputs["outline"] = outlines
+        parts = [part for node in step.data for part in self._parts(node)]
         if step.stage.needs_all_runs:
-            return [self._job(step.stage, "all", params, inputs, outlines)]
-        return [
-            self._job(step.stage, _label_of(path), params, inputs | {"data": [path]}, outlines)
-            for path in inputs["data"]
-        ]
+            job = Job(params, inputs, self._bytes_behind(inputs))
+            return [self._add(step.stage, "all", job, outlines)]
+        reads_source = step.stage.computes_any_span_alone and all(map(_points_to_source, step.data))
+        products = []
+        for part in parts:
+            job = Job(
+                params, inputs | {"data": part}, self._bytes_behind({"data": part}), reads_source
+            )
+            products.append(self._add(step.stage, _label_of(part[0]), job, outlines))
+        return products
 
-    def _job(
-        self,
-        stage: str,
-        dataset: str,
-        params: dict[str, Any],
-        inputs: dict[str, list[str]],
-        present_files: Sequence[str],
-    ) -> str:
-        """Note a job, and give its work file. `present_files` are the inputs that no rule makes."""
+    def _add(self, stage: str, dataset: str, job: Job, present_files: Sequence[str]) -> Part:
+        """Note a job, or several that share its work. No rule makes its `present_files`."""
         label = re.sub(r"[^\w-]", "_", dataset, flags=re.ASCII)[:40] or "_"
-        states = _states(present_files)
-        name = f"{label}.{_digest(stage, params['settings'], _names(inputs), states)}"
-        source_bytes = sum(size for size, _ in states) + self._bytes_behind(inputs)
-        self.stages[name] = Job(params, inputs, source_bytes)
-        return str(self.work / f"{stage}.{name}.nc")
+        digest = _digest(
+            stage, job.settings["settings"], _names(job.inputs), _states(present_files)
+        )
+        count = max(1, math.ceil(job.source_bytes / JOB_BYTES)) if job.reads_source else 1
+        suffixes = [f"-{number + 1}of{count}" for number in range(count)] if count > 1 else [""]
+        names = [f"{label}.{digest}{suffix}" for suffix in suffixes]
+        paths = [str(self.work / f"{stage}.{name}.nc") for name in names]
+        for number, name in enumerate(names):
+            split = {
+                "paths": paths,
+                "job": number,
+                "source_bytes": job.source_bytes if job.reads_source else 0,
+            }
+            self.stages[name] = replace(
+                job,
+                settings=job.settings | {"split": split},
+                source_bytes=job.source_bytes // count,
+            )
+        return paths
 
     def _bytes_behind(self, inputs: dict[str, list[str]]) -> int:
         data = (path for key, paths in inputs.items() if key.startswith("data") for path in paths)
         return sum(self.stages[_job_of(path)].source_bytes for path in data)
+
+
+def _points_to_source(node: Node) -> bool:
+    """Whether its values are still those in the user's files. A region only notes cells."""
+    return isinstance(node, Read) or (
+        node.stage is Stage.REGION and _points_to_source(node.data[0])
+    )
 
 
 def _job_of(work_file: str) -> str:

@@ -5,6 +5,7 @@ under half the time of the zlib inside HDF5. Everything else is left to the netC
 """
 
 import math
+import struct
 from collections.abc import Callable
 from itertools import product
 from typing import Any, NamedTuple
@@ -38,8 +39,10 @@ class Chunks:
 
     def __init__(self, dataset: Any) -> None:
         import deflate
+        from numcodecs import blosc
 
         self._inflate = deflate.zlib_decompress
+        self._unshuffle = blosc.decompress
         self._faults = (
             deflate.DeflateError,
             RuntimeError,
@@ -51,9 +54,12 @@ class Chunks:
         )
         self._dataset_id = dataset.id
         self._dtype = dataset.dtype
-        self._is_shuffled = dataset.shuffle
         self._chunk_shape = dataset.chunks
         self._chunk_bytes = math.prod(dataset.chunks) * dataset.dtype.itemsize
+        is_shuffled = dataset.shuffle and dataset.dtype.itemsize > 1
+        self._header = (
+            _blosc_header(dataset.dtype.itemsize, self._chunk_bytes) if is_shuffled else b""
+        )
 
     def read(self, box: Box) -> Any:
         """The stored numbers; None if a chunk is absent, damaged or stored in another way."""
@@ -63,23 +69,24 @@ class Chunks:
         ]
         for overlaps in product(*overlaps_by_dim):
             chunk_start, in_chunk, in_box = zip(*overlaps, strict=True)
-            chunk = self._read_chunk(chunk_start)
-            if chunk is None:
+            content = self._inflated(chunk_start)
+            if content is None:
                 return None
-            stored[in_box] = chunk[in_chunk]
+            place = stored[in_box]
+            if self._header and place.shape == self._chunk_shape and place.flags.c_contiguous:
+                self._unshuffle(self._header + content, place.reshape(-1).view(np.uint8))
+            else:
+                plain = self._unshuffle(self._header + content) if self._header else content
+                place[...] = np.frombuffer(plain, self._dtype).reshape(self._chunk_shape)[in_chunk]
         return stored
 
-    def _read_chunk(self, start: tuple[int, ...]) -> Any:
+    def _inflated(self, start: tuple[int, ...]) -> bytearray | None:
         try:
             skipped_filters, compressed = self._dataset_id.read_direct_chunk(start)
-            content = np.frombuffer(self._inflate(compressed, self._chunk_bytes), np.uint8)
+            content = self._inflate(compressed, self._chunk_bytes)
         except self._faults:
             return None
-        if skipped_filters or len(content) != self._chunk_bytes:
-            return None
-        if self._is_shuffled:
-            content = _join_byte_planes(content.reshape(self._dtype.itemsize, -1))
-        return content.view(self._dtype).reshape(self._chunk_shape)
+        return None if skipped_filters or len(content) != self._chunk_bytes else content
 
 
 def open_chunks(variable: Any, along: str, open_hdf5: Callable[[], Any]) -> Chunks | None:
@@ -133,17 +140,19 @@ def _limit_index_cache(file: Any) -> None:
     file.id.set_mdc_config(cache)
 
 
-def _join_byte_planes(planes: Any) -> Any:
-    """Undo the shuffle filter, which stores all first bytes, then all second bytes, and so on.
+def _blosc_header(value_bytes: int, chunk_bytes: int) -> bytes:
+    """What makes a shuffled chunk a Blosc 1 frame of one block that is stored as it is.
 
-    Neighbouring planes are joined into integers of twice the width until one plane is left, which
-    is faster than a transpose. planes: (byte, value). The result is (1, value).
+    The shuffle filter stores all first bytes, then all second bytes, and so on. Blosc has the same
+    filter, and undoes it with vector instructions, five times as fast as NumPy can.
     """
-    while len(planes) > 1:
-        low, high = planes[::2], planes[1::2]
-        joined = np.left_shift(high, 8 * planes.itemsize, dtype=f"u{2 * planes.itemsize}")
-        planes = np.bitwise_or(joined, low, out=joined)
-    return planes.astype(planes.dtype.newbyteorder("<"), copy=False)
+    versions, shuffled_and_not_split = (2, 1), 0x01 | 0x10
+    block_start = 20
+    frame_bytes = block_start + 4 + chunk_bytes
+    sizes = (chunk_bytes, chunk_bytes, frame_bytes)  # Of the content, a block and the frame.
+    return struct.pack(
+        "<4B5i", *versions, shuffled_and_not_split, value_bytes, *sizes, block_start, chunk_bytes
+    )
 
 
 def _overlaps(span: slice, chunk_length: int) -> list[_Overlap]:

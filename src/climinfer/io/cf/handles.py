@@ -43,8 +43,9 @@ class Handle(ExitStack):
         if file_format == "zarr":
             return open_zarr(path, entry, self)
         if formats.is_packed(path):
-            # The copy lasts as long as something refers to it.
+            # The copy lasts as long as an open handle or the cache refers to it.
             self._copy = _unpacked_copy(path, entry, *size_and_date(path))
+            self.callback(delattr, self, "_copy")
             path = self._copy.name
         return open_grib(path) if file_format == "grib" else open_netcdf(path, self)
 
@@ -83,6 +84,11 @@ def opened(path: str, entry: str = "") -> Iterator[Handle]:
             yield handle
         except (OSError, RuntimeError) as error:
             raise InputError(f"the file is damaged ({error}); fetch it again") from error
+
+
+def discard_copies() -> None:
+    """Delete the unpacked copies that are not open."""
+    _unpacked_copy.cache_clear()
 
 
 @lru_cache(maxsize=_MOST_OPEN)

@@ -97,14 +97,18 @@ class Packing:
         stored = np.asarray(stored)
         return stored.view(_unsigned_type(stored.dtype)) if self.unsigned else stored
 
-    def unpack(self, stored: Any, codes: Codes) -> Floats:
+    def unpack(self, stored: Any, codes: Codes, narrow: bool = False) -> Floats:
         """The values of an array of any shape, with NaN for what is missing.
 
         This may overwrite `stored`. The least and the greatest number are kept up to date, so that
         the array is searched only for the fills and limits that lie between them.
+
+        narrow: give single precision if that holds the values exactly.
         """
         stored = self.with_true_sign(stored)
-        values = stored.astype(np.float64, order="C", copy=False)
+        is_exact_in_single = not self.is_scaled and np.can_cast(stored.dtype, np.float32)
+        precision = np.float32 if narrow and is_exact_in_single else np.float64
+        values: Floats = stored.astype(precision, order="C", copy=False)
         if not values.size:
             return values
         if stored.dtype.itemsize == 8 and not self.holds_integers:
@@ -127,7 +131,8 @@ class Packing:
         for fill in filter(math.isfinite, fills):
             slack = 0 if self.holds_integers else _FILL_ROUNDING * abs(fill)
             if extremes.low - slack <= fill <= extremes.high + slack:
-                np.putmask(numbers, (numbers >= fill - slack) & (numbers <= fill + slack), np.nan)
+                low, high = np.float64(fill - slack), np.float64(fill + slack)
+                np.putmask(numbers, (numbers >= low) & (numbers <= high), np.nan)
                 extremes = _extremes(numbers)
         return extremes
 
@@ -135,7 +140,8 @@ class Packing:
         """The same for stored numbers that are infinite or outside the valid range."""
         low, high = self.valid_range if codes.valid_range else _UNLIMITED
         if extremes.low < low or extremes.high > high or any(map(math.isinf, extremes)):
-            np.putmask(numbers, (numbers < low) | (numbers > high) | np.isinf(numbers), np.nan)
+            outside = (numbers < np.float64(low)) | (numbers > np.float64(high))
+            np.putmask(numbers, outside | np.isinf(numbers), np.nan)
             return _extremes(numbers)
         return extremes
 
@@ -157,7 +163,7 @@ class Packing:
             # at the ends of the integers.
             code = codes.suspect(extreme, self.resolution / 2)
         if code is not None:
-            codes.check(values, extreme, code)
+            codes.check(values.astype(np.float64, copy=False), extreme, code)
 
 
 def _stored_fills(

@@ -14,6 +14,9 @@ from climinfer.io.cf.handles import opened
 from climinfer.io.cf.packing import Packing
 from climinfer.io.codes import Codes
 
+_VALUES_IN_A_READ = 2**13
+"""Reading so many more values takes about as long as starting another read."""
+
 
 def file_label(path: str, entry: str) -> str:
     """How messages name a file, or an entry of its archive."""
@@ -27,6 +30,10 @@ class _Window(NamedTuple):
     """Along the dimensions of the streams, the layer and the grid, in that order."""
     cells: Ints | None
     """(cell,): flat indices into the box's part of the grid; None for all of it, as it is."""
+
+    @property
+    def size(self) -> int:
+        return math.prod(map(span_length, self.spans.values()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,20 +59,27 @@ class Source:
     """For a change of units, to scale * value + offset. One number, or one for each position."""
     offset: float = 0.0
 
-    def read(self, positions: Ints, cells: Ints | None) -> Floats:
+    def read(self, positions: Ints, cells: Ints | None, narrow: bool = False) -> Floats:
         """The values at these positions along the file's time, as (position, cell).
 
         cells: their numbers in the grid; None for all.
+        narrow: give single precision if that holds the values exactly.
         """
+        narrow = narrow and not (self.layer or self.offset or np.any(self.scale != 1))
         with concerning(file_label(self.path, self.entry)), opened(self.path, self.entry) as file:
             variable = file.view_from(self.variable).variables[name_in_group(self.variable)]
             packing = Packing.of(variable)
             window = self._window(cells)
+            # A step that is not asked for must not be refused for an undeclared code.
+            reads_gaps = not self.codes.watched and _are_scattered_in_little(positions, window)
+            to_read = np.arange(positions.min(), positions.max() + 1) if reads_gaps else positions
             blocks = [
-                self._read_block(variable, packing, steps, window)
-                for steps in _blocks_of_steps(positions, window)
+                self._read_block(variable, packing, steps, window, narrow)
+                for steps in _blocks_of_steps(to_read, window)
             ]
         values = _concatenate(blocks)
+        if reads_gaps:
+            values = values[positions - positions.min()]
         if isinstance(self.scale, np.ndarray):
             values *= self.scale[positions, None]
         elif self.scale != 1:
@@ -105,7 +119,7 @@ class Source:
         return dict(zip(self.orders, entries, strict=True))
 
     def _read_block(
-        self, variable: Variable, packing: Packing, steps: slice, window: _Window
+        self, variable: Variable, packing: Packing, steps: slice, window: _Window, narrow: bool
     ) -> Floats:
         """The values of consecutive steps, as (step, cell)."""
         varying = {self.time_dim: steps} if self.time_dim else {}
@@ -117,7 +131,7 @@ class Source:
         stored = np.moveaxis(stored, varying_axes, range(len(varying)))
 
         step_count = span_length(steps)
-        values: Floats = packing.unpack(stored, self.codes).reshape(step_count, -1)
+        values: Floats = packing.unpack(stored, self.codes, narrow).reshape(step_count, -1)
         for dim, streams in self.streams.items():
             by_stream = values.reshape(step_count, span_length(window.spans[dim]), -1)
             values = _first_with_a_value(by_stream, streams - window.spans[dim].start)
@@ -131,10 +145,18 @@ def _span_of(entries: Ints) -> slice:
     return slice(int(entries.min()), int(entries.max()) + 1)
 
 
+def _are_scattered_in_little(positions: Ints, window: _Window) -> bool:
+    """Whether reading the steps between them too is quicker than a read for each stretch."""
+    stretches = 1 + int(np.count_nonzero(np.diff(positions) != 1))
+    spanned_values = span_length(_span_of(positions)) * window.size
+    return stretches > 1 and spanned_values <= min(
+        stretches * _VALUES_IN_A_READ, limits.BLOCK_VALUES
+    )
+
+
 def _blocks_of_steps(positions: Ints, window: _Window) -> list[slice]:
     """The positions as ranges of consecutive steps, each small enough to read at once."""
-    values_per_step = math.prod(map(span_length, window.spans.values()))
-    most_steps = max(1, limits.BLOCK_VALUES // values_per_step)
+    most_steps = max(1, limits.BLOCK_VALUES // window.size)
     blocks = []
     for stretch in consecutive(positions):
         steps = _span_of(positions[stretch])
@@ -177,12 +199,12 @@ class Stored:
     cells: Ints | None = None
     """(cell,): the numbers in the grid of the cells that are kept; None for all."""
 
-    def read(self, steps: Ints) -> Floats:
+    def read(self, steps: Ints, narrow: bool = False) -> Floats:
         changes_of_source = np.flatnonzero(np.diff(self.source_of_step[steps])) + 1
         blocks = []
         for stretch in np.split(steps, changes_of_source):
             source = self.sources[self.source_of_step[stretch[0]]]
-            blocks.append(source.read(self.positions[stretch], self.cells))
+            blocks.append(source.read(self.positions[stretch], self.cells, narrow))
         return _concatenate(blocks)
 
     def take(self, steps: Ints) -> Self:
