@@ -17,6 +17,8 @@ NAMES = [
     "amplitude",
     "planning",
     "preparation",
+    "ensemble",
+    "small_studies",
 ]
 
 

@@ -60,18 +60,10 @@ def fastest(function: Callable[[], T], repeats: int = 5) -> tuple[float, T]:
     return min(seconds), result
 
 
-def process(*command: object, cwd: Path) -> Cost:
-    """Run a command, with all its children, on one core."""
-    # A child inherits the peak memory of its parent, so a small go-between starts the command.
-    go_between = (
-        "import os, resource, subprocess, sys\n"
-        "if hasattr(os, 'sched_setaffinity'):\n"
-        "    os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])\n"
-        "status = subprocess.call(sys.argv[1:])\n"
-        "print(f'\\n{resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss}', end='')\n"
-        "sys.exit(status)"
-    )
-    words = [sys.executable, "-S", "-c", go_between, *map(str, command)]
+def process(*command: object, cwd: Path, cores: int = 1) -> Cost:
+    """Run a command, with all its children, on so many cores."""
+    go_between = Path(__file__).with_name("go_between.py")
+    words = [sys.executable, "-S", "-P", str(go_between), str(cores), *map(str, command)]
     seconds, done = fastest(
         lambda: subprocess.run(words, cwd=cwd, capture_output=True, text=True), 1
     )
