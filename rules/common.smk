@@ -28,9 +28,10 @@ from climinfer.study.registry import METHODS
 
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
 MOST_THREADS = 8
+MOST_DRAWING_THREADS = 4
 GIGABYTES_A_THREAD = 0.25
+MEGABYTES_A_THREAD = 250
 STARTED = time.time()
-
 
 
 def planned():
@@ -117,16 +118,21 @@ def reading_threads(wildcards):
     return min(MOST_THREADS, 1 + int(gigabytes_behind(wildcards) / GIGABYTES_A_THREAD))
 
 
-def drawing_threads():
+def drawing_threads(wildcards):
     """Several analyses keep the cores busy without sharing out their figures."""
-    return max(1, min(MOST_THREADS, workflow.cores // len(plan.analyses)))
+    cores = workflow.resource_settings.cores or 1
+    return max(1, min(MOST_DRAWING_THREADS, cores // len(plan.analyses)))
 
 
 def memory(least_mb):
     """Jobs stream, so their need grows slowly with the input. It doubles with each retry."""
-    return lambda wildcards, attempt: round(
-        (least_mb + 500 * math.log2(1 + gigabytes_behind(wildcards))) * 2 ** (attempt - 1)
-    )
+
+    def megabytes(wildcards, threads, attempt):
+        for_input = 500 * math.log2(1 + gigabytes_behind(wildcards))
+        for_forks = MEGABYTES_A_THREAD * (threads - 1)
+        return round((least_mb + for_input + for_forks) * 2 ** (attempt - 1))
+
+    return megabytes
 
 
 def minutes(least):

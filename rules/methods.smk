@@ -106,7 +106,7 @@ for method in plan.methods():
             job={"method": method.name},
         message:
             "Drawing figures ({wildcards.analysis})"
-        threads: lambda wildcards: drawing_threads()
+        threads: drawing_threads
         resources:
             mem_mb=memory(1500),
             runtime=minutes(15),
