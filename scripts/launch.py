@@ -14,7 +14,7 @@ def main() -> None:
         warm_start.start_server()  # It imports on one core while Snakemake does on another.
     # Snakemake itself has no use for the threads that NumPy would start. Jobs get their rule's.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    # Imports leave next to no garbage, and looking for it takes a fifth of their time.
+    # Imports leave next to no garbage, so looking for it would only slow them.
     gc.disable()
     from snakemake.cli import main as snakemake
 

@@ -60,7 +60,7 @@ def _fix_layout(figure: Figure) -> None:
 def _embed_only_glyphs() -> None:
     """Keep the tables for kerning and ligatures out of the fonts in a PDF.
 
-    Matplotlib has placed every glyph already, and cutting these tables down takes a quarter of the
+    Matplotlib has placed every glyph already, and cutting these tables down takes much of the
     time of a figure. It offers no setting for this, so the default of fontTools is extended.
     """
     from fontTools.subset import Options

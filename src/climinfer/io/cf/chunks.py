@@ -144,7 +144,7 @@ def _blosc_header(value_bytes: int, chunk_bytes: int) -> bytes:
     """What makes a shuffled chunk a Blosc 1 frame of one block that is stored as it is.
 
     The shuffle filter stores all first bytes, then all second bytes, and so on. Blosc has the same
-    filter, and undoes it with vector instructions, five times as fast as NumPy can.
+    filter, and undoes it with vector instructions, which is faster than NumPy's shifts.
     """
     versions, shuffled_and_not_split = (2, 1), 0x01 | 0x10
     block_start = 20
